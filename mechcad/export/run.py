@@ -1,0 +1,45 @@
+"""Everything one run has found out. Each exporter reads from it."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mechcad.design import Design
+from mechcad.findings import Finding, has_error
+from mechcad.synthesis import Solution
+from mechcad.synthesis.verify import Candidate
+
+if TYPE_CHECKING:
+    import cadquery as cq
+
+    from mechcad.cad.assembly import Body
+    from mechcad.interference.verdict import Verdict
+    from mechcad.layout.parts import Layout, Part
+
+
+@dataclass(frozen=True)
+class Run:
+    """Fields fill in as the steps are taken. A check of a STEP file alone has only `bodies` and `verdict`.
+
+    `files` are relative to `folder`.
+    """
+
+    name: str
+    design: Design | None = None
+    solution: Solution = field(default_factory=Solution)
+    chosen: int | None = None
+    layout: "Layout | None" = None
+    solids: "dict[Part, cq.Shape]" = field(default_factory=dict)
+    bodies: "tuple[Body, ...]" = ()
+    verdict: "Verdict | None" = None
+    findings: tuple[Finding, ...] = ()
+    folder: Path | None = None
+    files: tuple[str, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        return not has_error(self.findings)
+
+    @property
+    def candidate(self) -> Candidate | None:
+        return None if self.chosen is None else self.solution.candidates[self.chosen]

@@ -1,0 +1,48 @@
+"""What an interference check found. Inputs are radians or millimetres, and None for an assembly that stands still."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from mechcad.geometry import Vec
+
+Progress = Callable[[int, int], None]  # called with (done, total)
+
+
+@dataclass(frozen=True)
+class Clash:
+    """`volume`, `at` and `input` are where the overlap is worst; `interval` is where it lasts."""
+
+    parts: tuple[str, str]
+    volume: float
+    at: Vec
+    input: float | None = None
+    interval: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Gap:
+    """The least clearance of a pair that is clear, and where it is."""
+
+    parts: tuple[str, str]
+    clearance: float
+    at: Vec
+    input: float | None = None
+
+
+@dataclass(frozen=True)
+class Undecided:
+    parts: tuple[str, str]
+    reason: str
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`closest` leaves out the intended fits, which `fits` counts. `clearance_curve` is (input, least gap) to plot."""
+
+    solids: int
+    clashes: tuple[Clash, ...] = ()
+    undecided: tuple[Undecided, ...] = ()
+    closest: Gap | None = None
+    near_misses: tuple[Gap, ...] = ()
+    fits: int = 0
+    clearance_curve: tuple[tuple[float, float], ...] = ()

@@ -1,0 +1,80 @@
+"""Arithmetic on a value with its first two derivatives, so a position formula also gives velocity and acceleration."""
+
+from typing import Any
+
+import numpy as np
+
+
+class Jet:
+    """Real or complex arrays f, f' and f''."""
+
+    __slots__ = ("rate", "second", "value")
+    __array_ufunc__ = None  # so that `array * jet` comes here
+
+    def __init__(self, value: Any, rate: Any = 0.0, second: Any = 0.0) -> None:
+        self.value, self.rate, self.second = value, rate, second
+
+    @property
+    def terms(self) -> tuple[Any, Any, Any]:
+        return self.value, self.rate, self.second
+
+    def __add__(self, other: Any) -> "Jet":
+        if isinstance(other, Jet):
+            return Jet(self.value + other.value, self.rate + other.rate, self.second + other.second)
+        return Jet(self.value + other, self.rate, self.second)
+
+    def __mul__(self, other: Any) -> "Jet":
+        if isinstance(other, Jet):
+            return Jet(
+                self.value * other.value,
+                self.rate * other.value + self.value * other.rate,
+                self.second * other.value + 2 * self.rate * other.rate + self.value * other.second,
+            )
+        return Jet(self.value * other, self.rate * other, self.second * other)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> "Jet":
+        return self * -1
+
+    def __sub__(self, other: Any) -> "Jet":
+        return self + -other
+
+    def __rsub__(self, other: Any) -> "Jet":
+        return -self + other
+
+    def __truediv__(self, other: Any) -> "Jet":
+        return self * (other.reciprocal() if isinstance(other, Jet) else 1 / other)
+
+    def __rtruediv__(self, other: Any) -> "Jet":
+        return self.reciprocal() * other
+
+    def through(self, value: Any, slope: Any, curvature: Any) -> "Jet":
+        """The chain rule, given g(f), g'(f) and g''(f)."""
+        return Jet(value, slope * self.rate, curvature * self.rate**2 + slope * self.second)
+
+    def reciprocal(self) -> "Jet":
+        value = np.divide(1, self.value)
+        return self.through(value, -(value**2), 2 * value**3)
+
+    def sqrt(self) -> "Jet":
+        """Rounding can make a vanishing discriminant negative, so negative values count as zero."""
+        root = np.sqrt(np.maximum(self.value, 0))
+        return self.through(root, 0.5 / root, -0.25 / root**3)
+
+    def spin(self) -> "Jet":
+        """e^(i f)."""
+        value = np.exp(1j * self.value)
+        return self.through(value, 1j * value, -value)
+
+    def conj(self) -> "Jet":
+        return Jet(*map(np.conj, self.terms))
+
+    @property
+    def real(self) -> "Jet":
+        return Jet(*map(np.real, self.terms))
+
+    @property
+    def imag(self) -> "Jet":
+        return Jet(*map(np.imag, self.terms))

@@ -1,0 +1,151 @@
+"""Turns a rough sketch and a table of lengths into the nearest exact assembly."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from mechcad.findings import NoAnswer, error, listing
+from mechcad.geometry import Array, unit, vec
+from mechcad.mechanism import GROUND, Mechanism
+
+Lengths = Mapping[tuple[str, str], float]
+RESTARTS = 8
+
+
+def fit_sketch(sketch: Mechanism, lengths: Lengths) -> Mechanism:
+    """Move the joints and points as little as possible to meet `lengths`.
+
+    Ground joints stay, the input link keeps its direction, and each slide keeps its offset from the nearest pin of
+    each of its links.
+    """
+    if not lengths:
+        return sketch
+    problem, random = _Problem(sketch, lengths), np.random.default_rng(0)
+    count = problem.basis.shape[1]
+    starts = [np.zeros(count), *(random.normal(0, 0.04 * (1 + k), count) for k in range(RESTARTS))]
+    results = [problem.settle(start) for start in starts]
+    exact = [step for step in results if abs(problem.residuals(step)).max() < 1e-11 and problem.keeps_direction(step)]
+    if exact:
+        return problem.mechanism(min(exact, key=lambda step: round(float(step @ step), 9)))
+    misses = min((problem.residuals(step) for step in results), key=lambda miss: miss @ miss)
+    misses = abs(misses[: len(lengths)]) * sketch.size
+    pairs = [pair for pair, miss in zip(lengths, misses, strict=True) if miss >= 0.05 * misses.max()]
+    joints = listing(dict.fromkeys(name for pair in pairs for name in pair))
+    raise NoAnswer(
+        error(
+            "cannot-close",
+            f"The linkage cannot close at joints {joints}: no assembly has the lengths "
+            f"{listing('-'.join(pair) for pair in pairs)} with the ground joints and the input link as drawn.",
+            "Check those lengths, or draw the input link in another direction.",
+        )
+    )
+
+
+class _Problem:
+    """The unknowns are steps along the columns of `basis`, which move the rows of `drawn`: places, then slide axes."""
+
+    def __init__(self, sketch: Mechanism, lengths: Lengths) -> None:
+        self.sketch, self.names = sketch, [*sketch.joints, *sketch.points]
+        self.slides = [name for name, joint in sketch.joints.items() if joint.slides]
+        self.row = {name: index for index, name in enumerate(self.names)}
+        self.axis_row = {name: len(self.names) + index for index, name in enumerate(self.slides)}
+        places = [joint.at for joint in sketch.joints.values()] + [point.at for point in sketch.points.values()]
+        self.drawn = np.array([*np.divide(places, sketch.size), *(sketch.joints[name].axis for name in self.slides)])
+        self.ends = np.array([[self.row[name] for name in pair] for pair in lengths])
+        self.lengths = np.array(list(lengths.values())) / sketch.size
+        self.space = np.eye(3) if sketch.plane is None else sketch.plane[:3, :2].T
+        self.crank_pin = self._crank_pin(lengths)
+        self.in_line = self._flat_triangles()
+        self.guided = [(slide, pin) for slide in self.slides for pin in self._guided_pins(slide)]
+        self.basis = self._basis()
+
+    def _crank_pin(self, lengths: Lengths) -> str | None:
+        """The joint whose direction from the input's pivot is the input link's direction."""
+        pivot = self.sketch.input
+        joint = self.sketch.joints[pivot]
+        if joint.slides or GROUND not in joint.links[:2]:
+            return None
+        link = joint.links[1] if joint.links[0] == GROUND else joint.links[0]
+        others = [name for name, other in self.sketch.joints_of(link).items() if other.at != joint.at]
+        return max(others, key=lambda name: (pivot, name) in lengths or (name, pivot) in lengths, default=None)
+
+    def _flat_triangles(self) -> list[tuple[int, int, int, float]]:
+        """Lengths fix three points in line only to second order, so say outright where the middle one lies."""
+        length = {frozenset(ends): value for ends, value in zip(self.ends.tolist(), self.lengths, strict=True)}
+        found = []
+        for first, second in combinations(length, 2):
+            whole = length.get(first ^ second)
+            if whole and abs(length[first] + length[second] - whole) < 1e-12:
+                found.append((*(first - second), *(first & second), *(second - first), length[first] / whole))
+        return found
+
+    def _guided_pins(self, slide: str) -> list[str]:
+        pins = []
+        for link in self.sketch.joints[slide].links:
+            own = [name for name, joint in self.sketch.joints_of(link).items() if not joint.slides]
+            if link != GROUND and own:
+                pins.append(min(own, key=lambda pin: float(np.linalg.norm(self._offset(self.drawn, slide, pin)))))
+        return pins
+
+    def _offset(self, rows: Array, slide: str, pin: str) -> Array:
+        axis = unit(rows[..., self.axis_row[slide], :])
+        return np.cross(axis, rows[..., self.row[pin], :] - rows[..., self.row[slide], :])
+
+    def _basis(self) -> Array:
+        sketch, moves = self.sketch, []
+        level = {
+            GROUND,
+            *(link for s in self.slides if GROUND in sketch.joints[s].links for link in sketch.joints[s].links),
+        }
+        for name, row in self.row.items():
+            links = sketch.joints[name].links if name in sketch.joints else (sketch.points[name].link,)
+            if name == self.crank_pin:
+                moves.append((row, unit(self.drawn[row] - self.drawn[self.row[sketch.input]])))
+            elif GROUND not in links:
+                moves += [(row, direction) for direction in self.space]
+            if name in self.slides and not level.intersection(links):
+                moves += [(self.axis_row[name], direction) for direction in self.space]
+        basis = np.zeros((*self.drawn.shape, len(moves)))
+        for column, (row, direction) in enumerate(moves):
+            basis[row, :, column] = direction
+        return basis.reshape(self.drawn.size, len(moves))
+
+    def rows(self, steps: Array) -> Array:
+        return self.drawn + (steps @ self.basis.T).reshape(*steps.shape[:-1], *self.drawn.shape)
+
+    def residuals(self, steps: Array) -> Array:
+        rows = self.rows(steps)
+        spans = rows[..., self.ends[:, 0], :] - rows[..., self.ends[:, 1], :]
+        parts = [np.linalg.norm(spans, axis=-1) - self.lengths]
+        parts += [rows[..., b, :] - (1 - t) * rows[..., a, :] - t * rows[..., c, :] for a, b, c, t in self.in_line]
+        parts += [self._offset(rows, *pair) - self._offset(self.drawn, *pair) for pair in self.guided]
+        return np.concatenate(parts, axis=-1)
+
+    def settle(self, step: Array) -> Array:
+        """Gauss-Newton: first toward the solution nearest the sketch, then only onto the constraints."""
+        probes = 1e-6 * np.eye(len(step))
+        for iteration in range(80 if len(step) else 0):
+            miss = self.residuals(step)
+            jacobian = (self.residuals(step + probes) - self.residuals(step - probes)).T / 2e-6
+            pull = step * (0.5 if 5 <= iteration < 30 else 0.0)
+            change = np.linalg.lstsq(jacobian, jacobian @ pull - miss, rcond=1e-7)[0] - pull
+            if iteration >= 5 and abs(change).max() < 1e-13:
+                break
+            step = step + change * min(1.0, 0.2 / max(abs(change).max(), 1e-300))
+        return step
+
+    def keeps_direction(self, step: Array) -> bool:
+        if self.crank_pin is None:
+            return True
+        rows, pin, pivot = self.rows(step), self.row[self.crank_pin], self.row[self.sketch.input]
+        return bool((rows[pin] - rows[pivot]) @ (self.drawn[pin] - self.drawn[pivot]) > 0)
+
+    def mechanism(self, step: Array) -> Mechanism:
+        sketch, rows = self.sketch, self.rows(step)
+        shifts = (rows - self.drawn) * sketch.size
+        joints = {n: replace(j, at=vec(j.at + shifts[self.row[n]])) for n, j in sketch.joints.items()}
+        joints |= {n: replace(joints[n], axis=vec(unit(rows[row]))) for n, row in self.axis_row.items()}
+        points = {n: replace(p, at=vec(p.at + shifts[self.row[n]])) for n, p in sketch.points.items()}
+        return replace(sketch, joints=joints, points=points)

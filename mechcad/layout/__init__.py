@@ -1,0 +1,1 @@
+"""Mechanism -> parts and where they sit."""

@@ -1,0 +1,107 @@
+"""The result of the layout: every part, and where each copy of it sits. Planar and spatial mechanisms share it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from mechcad.design.schema import Process
+from mechcad.findings import Finding
+from mechcad.geometry import Array, Vec
+from mechcad.layout.shapes import Shape
+
+
+@dataclass(frozen=True)
+class Material:
+    name: str
+    density: float  # g/cm³
+
+
+@dataclass(frozen=True)
+class Datum:
+    """A joint's axis on a part that is not flat, in the part's coordinates; a ball's centre has no `axis`.
+
+    The drawing gives the distances and twist angles between a part's datums, and each `diameter` with its `fit`.
+    """
+
+    name: str
+    at: Vec
+    axis: Vec | None = None
+    diameter: float | None = None
+    fit: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One line of the parts list. Its shape lies as it would be printed or cut: on z = 0, flat side down.
+
+    `name` is unique in a layout. `source` says how it comes to be: `cut` from sheet (its shape is a Plate), otherwise
+    `made`, or `bought` to a `standard` and `size`. `role` gives its colour: a `body` takes its link's.
+    """
+
+    name: str
+    shape: Shape
+    material: Material
+    source: Literal["cut", "made", "bought"]
+    role: Literal["body", "spacer", "fastener", "bearing"] = "body"
+    standard: str = ""
+    size: str = ""
+    datums: tuple[Datum, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """A copy of a part, in the reference position. It moves with `link`; `joint` names the stack it is in, if any."""
+
+    part: Part
+    link: str
+    placement: Array
+    joint: str = ""
+
+
+@dataclass(frozen=True)
+class Step:
+    """One step of the assembly. The assembly drawing shows a section through `at`, along `axis`.
+
+    `parts` names the parts in the order they go on.
+    """
+
+    joint: str
+    text: str
+    parts: tuple[str, ...]
+    at: Vec
+    axis: Vec
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """`[fabrication]` with every default filled in. `clearance` is the running gap on each side of a pin."""
+
+    process: Process
+    thickness: float
+    width: float
+    pin: float
+    clearance: float
+    kerf: float
+    sheet: tuple[float, float]
+    material: Material
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`settings` holds the same instances, in the same order, as they sit in each other setting of the mechanism."""
+
+    sizes: Sizes
+    instances: tuple[Instance, ...]
+    steps: tuple[Step, ...]
+    findings: tuple[Finding, ...] = ()
+    layers: Mapping[str, int] = field(default_factory=dict)
+    settings: Mapping[str, tuple[Instance, ...]] = field(default_factory=dict)
+
+    @property
+    def parts(self) -> dict[Part, int]:
+        """Each distinct part with its quantity, made ones first. A part's item number is its place here, from 1."""
+        counts: dict[Part, int] = {}
+        for instance in sorted(self.instances, key=lambda i: (i.part.source == "bought", i.part.role != "body")):
+            counts[instance.part] = counts.get(instance.part, 0) + 1
+        return counts

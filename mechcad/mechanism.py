@@ -1,0 +1,121 @@
+"""The one model of a mechanism, planar or spatial, in its reference position (input 0).
+
+Lengths are millimetres and angles radians. A link is only a name: it is the rigid body that carries its joints.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from mechcad.geometry import Array, Vec, Z, carry, frame, unit, vec
+
+GROUND = "ground"
+JointType = Literal["revolute", "prismatic", "cylindrical", "spherical"]
+
+
+@dataclass(frozen=True)
+class Joint:
+    """`links` holds two names, or more on a shared pin. `axis` is a unit vector."""
+
+    links: tuple[str, ...]
+    at: Vec
+    type: JointType = "revolute"
+    axis: Vec = Z
+
+    @property
+    def slides(self) -> bool:
+        """Whether the joint's value is a travel rather than a turn."""
+        return self.type == "prismatic"
+
+
+@dataclass(frozen=True)
+class Point:
+    link: str
+    at: Vec
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Another way to assemble the same parts: one revolute joint's pin goes through a second pair of holes."""
+
+    joint: str
+    at: Vec
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    """`input` and `output` name joints. `range` is None until the verifier or the user has chosen it."""
+
+    joints: Mapping[str, Joint]
+    input: str
+    points: Mapping[str, Point] = field(default_factory=dict)
+    output: str | None = None
+    range: tuple[float, float] | None = None
+    settings: Mapping[str, Setting] = field(default_factory=dict)
+
+    @cached_property
+    def links(self) -> tuple[str, ...]:
+        """Ground first, then in order of appearance. Pose arrays use this order."""
+        return tuple(dict.fromkeys([GROUND, *(link for joint in self.joints.values() for link in joint.links)]))
+
+    @cached_property
+    def size(self) -> float:
+        """The diagonal of the box round the joints: the scale for tolerances."""
+        return float(np.linalg.norm(np.ptp([joint.at for joint in self.joints.values()], axis=0))) or 1.0
+
+    @cached_property
+    def plane(self) -> Array | None:
+        """A rotation whose z axis is normal to the motion, or None for a spatial mechanism."""
+        joints = self.joints.values()
+        if any(joint.type not in ("revolute", "prismatic") for joint in joints):
+            return None
+        normal = np.array(next((joint.axis for joint in joints if not joint.slides), Z))
+        normal *= np.sign(normal[np.argmax(abs(normal))])
+        leans = [abs(normal @ j.axis) if j.slides else np.linalg.norm(np.cross(normal, j.axis)) for j in joints]
+        return frame(z=normal) if max(leans) < 1e-9 else None
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The range of a verified mechanism."""
+        assert self.range is not None, "the mechanism has not been verified"
+        return self.range
+
+    @property
+    def input_unit(self) -> str:
+        return "mm" if self.joints[self.input].slides else "deg"
+
+    @property
+    def input_factor(self) -> float:
+        """Multiplies an input value to give it in `input_unit`."""
+        return 1.0 if self.joints[self.input].slides else math.degrees(1)
+
+    def input_text(self, value: float) -> str:
+        return f"{round(value * self.input_factor, 2) + 0.0:g} {self.input_unit}"
+
+    def joints_of(self, link: str) -> dict[str, Joint]:
+        return {name: joint for name, joint in self.joints.items() if link in joint.links}
+
+    def in_setting(self, name: str) -> "Mechanism":
+        setting = self.settings[name]
+        moved = replace(self.joints[setting.joint], at=setting.at)
+        return replace(self, joints={**self.joints, setting.joint: moved}, settings={})
+
+    def transformed(self, transform: Array) -> "Mechanism":
+        """The same mechanism, moved rigidly."""
+
+        def place(at: Vec) -> Vec:
+            return vec(carry(transform, at))
+
+        return replace(
+            self,
+            joints={
+                name: replace(joint, at=place(joint.at), axis=vec(unit(transform[:3, :3] @ joint.axis)))
+                for name, joint in self.joints.items()
+            },
+            points={name: replace(point, at=place(point.at)) for name, point in self.points.items()},
+            settings={name: replace(setting, at=place(setting.at)) for name, setting in self.settings.items()},
+        )

@@ -1,0 +1,75 @@
+"""What a synthesis method hands to the verifier.
+
+A method is a module with two functions:
+
+    def synthesise(design: Design) -> Proposals
+    def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit
+
+`measure` must use the simulated motion alone, never the equations that found the mechanism.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mechcad.findings import Finding
+from mechcad.geometry import Array, wrapped
+from mechcad.kinematics.motion import Mover
+from mechcad.mechanism import Mechanism
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """`precision_inputs` are signed and not wrapped. `details` go into the report as they are: mm and degrees."""
+
+    mechanism: Mechanism
+    precision_inputs: tuple[float, ...] = ()
+    defects: tuple[str, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Proposals:
+    """Best first. The verifier keeps the order, and drops those that fail.
+
+    `every_root` says that these are all the real roots, so the failures are worth reporting as `rejected`.
+    """
+
+    ranked: Sequence[Proposal]
+    every_root: bool = False
+    findings: tuple[Finding, ...] = ()
+
+
+@dataclass(frozen=True)
+class Fit:
+    """How well the motion does the task. `error` and `misses` are radians where `unit` is deg, else millimetres.
+
+    `misses` at `inputs` make the plot. `targets` [n, 3] are the places asked for, and `target_angles` those of poses.
+    An error among `findings`, such as a missed exact target, rejects the candidate.
+    """
+
+    error: float = 0.0
+    unit: Literal["mm", "deg"] = "mm"
+    inputs: Array = field(default_factory=lambda: np.empty(0))
+    misses: Array = field(default_factory=lambda: np.empty(0))
+    targets: Array = field(default_factory=lambda: np.empty((0, 3)))
+    target_angles: Array | None = None
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def factor(self) -> float:
+        """Multiplies `error` to give it in `unit`."""
+        return float(np.degrees(1)) if self.unit == "deg" else 1.0
+
+
+def output_fit(mover: Mover, inputs: ArrayLike, outputs: ArrayLike) -> Fit:
+    """The worst miss of the output joint's turn, over those of the inputs that can be reached."""
+    assert mover.mechanism.output is not None
+    values, (low, high) = np.asarray(inputs, float), mover.reach.limits
+    reached = (low <= values) & (values <= high)
+    turns = mover.motion(values[reached]).turn(mover.mechanism.output)[0]
+    misses = wrapped(turns - np.asarray(outputs, float)[reached])
+    return Fit(float(abs(misses).max()), "deg", values[reached], misses)

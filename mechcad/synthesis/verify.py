@@ -1,0 +1,129 @@
+"""Moves a proposed mechanism through its cycle and measures it. Nothing the method claims is taken on trust."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from math import degrees, radians
+from typing import Any
+
+import numpy as np
+
+from mechcad.design import Design
+from mechcad.findings import Finding, error, has_error, listing, warning
+from mechcad.geometry import TURN
+from mechcad.kinematics import mover_for
+from mechcad.kinematics.classify import mechanism_type
+from mechcad.kinematics.measures import SAMPLES, closure_gaps, least
+from mechcad.kinematics.motion import Mover
+from mechcad.mechanism import Mechanism
+from mechcad.synthesis.proposal import Fit, Proposal
+from mechcad.synthesis.requirements import unmet_requirements
+
+POOR_TRANSMISSION = radians(30)
+DEAD_POINT_MARGIN = 0.05  # of the way from the reference to a dead point
+CLOSURE = 1e-5  # of the mechanism's size
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A mechanism with what was measured on it. Its `range` is set."""
+
+    mechanism: Mechanism
+    mover: Mover
+    type: str
+    defects: tuple[str, ...]
+    precision_inputs: tuple[float, ...]
+    fit: Fit
+    min_transmission_angle: float
+    min_transmission_input: float
+    closure: float
+    details: Mapping[str, Any]
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        return not has_error(self.findings)
+
+
+def verify(design: Design, proposal: Proposal, measure: Callable[[Design, Proposal, Mover], Fit]) -> Candidate:
+    """Raises NoAnswer if the mechanism cannot move at all."""
+    mover = mover_for(proposal.mechanism)
+    findings = list(_unreachable(proposal, mover))
+    mechanism = mover.mechanism = replace(proposal.mechanism, range=_range(proposal, mover))
+    gaps = closure_gaps(mover.motion(np.linspace(*mechanism.span, SAMPLES)))
+    open_joints = [name for name, gap in gaps.items() if not gap <= CLOSURE * mechanism.size]
+    if open_joints:
+        message = f"The linkage does not stay closed at joints {listing(open_joints)}."
+        findings.append(error("cannot-close", message, "Check their lengths, or narrow task.range."))
+    fit = measure(design, proposal, mover)
+    worst_input, worst_angle = least(mover.transmission, mechanism.span)
+    candidate = Candidate(
+        mechanism,
+        mover,
+        mechanism_type(mover),
+        proposal.defects,
+        proposal.precision_inputs,
+        fit,
+        worst_angle,
+        worst_input,
+        max(gaps.values()),
+        proposal.details,
+    )
+    findings += [*fit.findings, *unmet_requirements(candidate, design.require)]
+    findings += [*_settings_that_lock(mechanism), *_cautions(candidate)]
+    return replace(candidate, findings=tuple(findings))
+
+
+def _range(proposal: Proposal, mover: Mover) -> tuple[float, float]:
+    """As given; else the full cycle; else the task's span; else the reach. Always short of the dead points."""
+    given, reach, inputs = proposal.mechanism.range, mover.reach, (0.0, *proposal.precision_inputs)
+    if given and reach.covers(given):
+        return given
+    if reach.period:
+        return 0.0, reach.period
+    if np.ptp(inputs) > 0 and reach.covers(inputs):
+        return min(inputs), max(inputs)
+    endless = proposal.mechanism.size / 2 if proposal.mechanism.input_unit == "mm" else TURN / 2
+    low, high = (np.sign(end) * endless if np.isinf(end) else end * (1 - DEAD_POINT_MARGIN) for end in reach.limits)
+    reached = [value for value in inputs if reach.covers(value)]
+    return float(min(low, *reached)), float(max(high, *reached))
+
+
+def _unreachable(proposal: Proposal, mover: Mover) -> Iterator[Finding]:
+    mechanism, reach = proposal.mechanism, mover.reach
+    wanted = (*(mechanism.range or ()), *(() if proposal.defects else proposal.precision_inputs))
+    for dead, way in ((reach.low, -1), (reach.high, 1)):
+        beyond = [value for value in wanted if dead and way * value > way * dead.input]
+        if dead and beyond:
+            yield error(
+                "locks",
+                f"The linkage locks at input {mechanism.input_text(dead.input)}, at joints {listing(dead.joints)}, "
+                f"before it reaches {mechanism.input_text(beyond[-1])}.",
+                "Narrow task.range, or change the lengths at those joints.",
+            )
+
+
+def _settings_that_lock(mechanism: Mechanism) -> Iterator[Finding]:
+    for name in mechanism.settings:
+        if not mover_for(mechanism.in_setting(name)).reach.covers(mechanism.span):
+            yield error("setting-locks", f"In the setting '{name}' the linkage locks.", "Make the adjustment smaller.")
+
+
+def _cautions(candidate: Candidate) -> Iterator[Finding]:
+    mechanism, reach = candidate.mechanism, candidate.mover.reach
+    low, high = mechanism.span
+    passed = [event for event in reach.change_points if reach.period or low <= event.input <= high]
+    if passed:
+        inputs = listing(dict.fromkeys(mechanism.input_text(event.input) for event in passed))
+        yield warning(
+            "change-point",
+            f"Joints {listing(passed[0].joints)} pass a change point at input {inputs}. "
+            "The motion is taken to go on smoothly, but a real linkage can fold the other way there.",
+            "Carry it through with momentum or a second, offset linkage.",
+        )
+    elif candidate.min_transmission_angle < POOR_TRANSMISSION:
+        yield warning(
+            "poor-transmission",
+            f"The transmission angle falls to {degrees(candidate.min_transmission_angle):.1f} deg at input "
+            f"{mechanism.input_text(candidate.min_transmission_input)}, so the linkage may bind under load there.",
+            "Keep the load light, narrow the range, or set require.min_transmission_angle.",
+        )
