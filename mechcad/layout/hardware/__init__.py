@@ -1,0 +1,1 @@
+"""Standard parts: their sizes (`tables`) and their models (`bought`)."""

@@ -1,0 +1,112 @@
+"""Standard hardware as Parts, each along z from 0 upward; a screw stands on its head.
+
+Threads are plain cylinders at their nominal diameter, so a nut touches its screw and does not overlap it. The
+functions are cached: equal parts are one object.
+"""
+
+from functools import cache
+
+from mechcad.geometry import translation
+from mechcad.layout.hardware import tables
+from mechcad.layout.materials import BRONZE, STEEL
+from mechcad.layout.outlines import c_ring, d_shape, hexagon
+from mechcad.layout.parts import Part
+from mechcad.layout.shapes import Circle, Combined, Hole, Placed, Plate, Shape, Turned, disc
+
+RUNNING = 0.04  # mm on the diameter: how much larger than its shaft a bought bore is modelled
+
+
+def across_flat(diameter: float) -> float:
+    """Over the flat of a D-shaft, as on common motors: 5.5 on 6 mm, 7 on 8 mm."""
+    return diameter - (0.25 if diameter < 3 else 0.5 if diameter < 8 else 1.0)
+
+
+def _fastener(kind: str, size: str, standard: str, shape: Shape) -> Part:
+    return Part(f"{kind}-{size.replace(' ', '')}", shape, STEEL, "bought", "fastener", standard, size)
+
+
+def _socket_screw(key: float, *steps: tuple[float, float]) -> Shape:
+    """`steps` are the (diameter, length) of the head and of each part of the shank."""
+    section, z = [(0.0, 0.0)], 0.0
+    for diameter, length in steps:
+        section += [(diameter / 2, z), (diameter / 2, z + length)]
+        z += length
+    socket = Placed(Plate(hexagon(key), 1 + 0.55 * steps[0][1]), translation((0, 0, -1)))
+    return Combined((Placed(Turned((*section, (0.0, z))), translation((0, 0, 0))),), (socket,))
+
+
+@cache
+def cap_screw(thread: float, length: float) -> Part:
+    row = tables.CAP_SCREWS[thread]
+    shape = _socket_screw(row.key, (row.head, row.head_height), (thread, length))
+    return _fastener("cap-screw", f"M{thread:g} x {length:g}", "ISO 4762", shape)
+
+
+@cache
+def shoulder_screw(diameter: float, length: float) -> Part:
+    row = tables.SHOULDER_SCREWS[diameter]
+    shape = _socket_screw(row.key, (row.head, row.head_height), (diameter, length), (row.thread, row.thread_length))
+    return _fastener("shoulder-screw", f"{diameter:g} x {length:g} x M{row.thread:g}", "ISO 7379", shape)
+
+
+@cache
+def stud(thread: float, length: float) -> Part:
+    return _fastener("threaded-rod", f"M{thread:g} x {length:g}", "DIN 976", disc(thread, length))
+
+
+@cache
+def lock_nut(thread: float) -> Part:
+    row = tables.LOCK_NUTS[thread]
+    shape = Plate(hexagon(row.across_flats), row.height, (Hole(Circle(0j, thread), (0j,)),))
+    return _fastener("lock-nut", f"M{thread:g}", "DIN 985", shape)
+
+
+@cache
+def washer(thread: float) -> Part:
+    row = tables.WASHERS[thread]
+    return _fastener("washer", f"M{thread:g}", "ISO 7089", disc(row.outside, row.thickness, row.bore))
+
+
+@cache
+def shim(diameter: float, thickness: float) -> Part:
+    outside = tables.SHIMS[diameter]
+    shape = disc(outside, thickness, diameter + 2 * RUNNING)
+    return _fastener("shim", f"{diameter:g} x {outside:g} x {thickness:g}", "DIN 988", shape)
+
+
+@cache
+def circlip(diameter: float) -> Part:
+    """As it sits in its groove."""
+    row = tables.CIRCLIPS[diameter]
+    ring = c_ring(row.groove, row.groove + 2 * row.band, 0.15 * diameter, row.groove + 2 * row.lug)
+    return _fastener("circlip", f"{diameter:g} x {row.thickness:g}", "DIN 471", Plate(ring, row.thickness))
+
+
+@cache
+def collar(diameter: float) -> Part:
+    row = tables.COLLARS[diameter]
+    return _fastener("collar", f"A{diameter:g}", "DIN 705", disc(row.outside, row.thickness, row.bore))
+
+
+@cache
+def d_shaft(diameter: float, length: float) -> Part:
+    flat = across_flat(diameter)
+    size = f"{diameter:g} x {length:g}, {flat:g} over the flat, cut to length"
+    shape = Plate(d_shape(0j, diameter, flat), length)
+    return Part(f"d-shaft-{diameter:g}x{length:g}", shape, STEEL, "bought", "fastener", "D-shaft stock", size)
+
+
+@cache
+def bush(diameter: float, length: float) -> Part:
+    outside = tables.BUSHES[diameter][0]
+    size, shape = f"{diameter:g} x {outside:g} x {length:g}", disc(outside, length, diameter + RUNNING)
+    return Part(f"bush-{size.replace(' ', '')}", shape, BRONZE, "bought", "bearing", "ISO 3547", size)
+
+
+@cache
+def ball_bearing(diameter: float) -> Part:
+    """Modelled as one ring, which stays with its housing."""
+    row = tables.BEARINGS[diameter]
+    size = f"{row.code}-2Z, {diameter:g} x {row.outside:g} x {row.width:g}"
+    shape = disc(row.outside, row.width, diameter + RUNNING)
+    return Part(f"bearing-{row.code}", shape, STEEL, "bought", "bearing", "ISO 15", size)
