@@ -1,0 +1,92 @@
+// Reads the page's data, and holds the few helpers that every script uses.
+
+const ARRAYS = { f4: Float32Array, f8: Float64Array, i1: Int8Array, u1: Uint8Array, u2: Uint16Array, u4: Uint32Array };
+
+function unpack(_key, value) {
+  if (!value?.dtype) return value;
+  const text = atob(value.base64);
+  const bytes = new Uint8Array(text.length);
+  for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);
+  return new ARRAYS[value.dtype](bytes.buffer);
+}
+
+const byId = (id) => document.getElementById(id);
+const DATA = JSON.parse(byId("data").textContent, unpack);
+const CALM = matchMedia("(prefers-reduced-motion: reduce)").matches;
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+/** Children that are strings become text, never markup. */
+function element(name, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(name), properties);
+  made.append(...children);
+  return made;
+}
+
+/** A number with as many decimals as suit values of about `size`. */
+function shown(value, size = value, digits = 3) {
+  if (!Number.isFinite(value)) return "–";
+  const text = value.toFixed(clamp(digits - 1 - Math.floor(Math.log10(Math.abs(size) || 1)), 0, 6));
+  return Number(text) === 0 ? text.replace("-", "") : text.replace("-", "−");
+}
+
+/** Where a value lies in a rising list: the index before it, and its share of the way to the next. */
+function locate(sorted, value) {
+  let low = 0;
+  let high = sorted.length - 1;
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle] <= value) low = middle;
+    else high = middle;
+  }
+  return [low, clamp((value - sorted[low]) / (sorted[high] - sorted[low]) || 0, 0, 1)];
+}
+
+/** The least of 1, 2 or 5 times a power of ten that is not under `least`. */
+function roundStep(least) {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return power * [1, 2, 5, 10].find((step) => step * power >= least * 0.999);
+}
+
+/** Gives a canvas a pixel for each of the screen's, and returns its size in CSS pixels. */
+function sharpen(canvas) {
+  const size = [canvas.clientWidth, canvas.clientHeight];
+  const [width, height] = size.map((side) => Math.max(1, Math.round(side * Math.min(devicePixelRatio, 3))));
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  return size;
+}
+
+/** A cleared 2D context that draws in CSS pixels, and its size. */
+function blankSheet(canvas) {
+  const [width, height] = sharpen(canvas);
+  const pen = canvas.getContext("2d");
+  pen.setTransform(canvas.width / width, 0, 0, canvas.height / height, 0, 0);
+  pen.clearRect(0, 0, width, height);
+  pen.lineCap = pen.lineJoin = "round";
+  return [pen, width, height];
+}
+
+/** Returns a function that asks for `draw` at the next frame, however often it is called. Resizing asks too. */
+function redrawing(target, draw) {
+  let waiting = false;
+  const request = () => {
+    if (waiting) return;
+    waiting = true;
+    requestAnimationFrame(() => {
+      waiting = false;
+      draw();
+    });
+  };
+  new ResizeObserver(request).observe(target);
+  return request;
+}
+
+/** Calls back with the pointer's place in an element, in CSS pixels, on a click and during a drag. */
+function onPick(target, pick) {
+  const report = (event) => {
+    const box = target.getBoundingClientRect();
+    pick(event.clientX - box.left, event.clientY - box.top);
+  };
+  // A finger that only scrolls the page sends no click, and so picks nothing.
+  target.addEventListener("click", report);
+  target.addEventListener("pointermove", (event) => event.pointerType === "mouse" && event.buttons && report(event));
+}

@@ -1,0 +1,108 @@
+// The input's value, and the play button and scrubber that change it.
+
+const CYCLE_SECONDS = 5;
+
+/** Calls `tick(seconds since the last call)` at each frame while `target` is on the screen and `running()` holds. */
+function animate(target, running, tick) {
+  let visible = false;
+  let last = null;
+  let waiting = false;
+  const frame = (now) => {
+    waiting = false;
+    if (!visible || !running()) return void (last = null);
+    tick(Math.min(now - (last ?? now), 100) / 1000);
+    last = now;
+    wake();
+  };
+  const wake = () => {
+    if (!waiting) requestAnimationFrame(frame);
+    waiting = true;
+  };
+  new IntersectionObserver((entries) => {
+    visible = entries.at(-1).isIntersecting;
+    wake();
+  }).observe(target);
+  return wake;
+}
+
+/** Moves `state.value` on through a range: round and round, or else there and back. */
+function advance(state, seconds, low, high, comesRound) {
+  const span = high - low;
+  const next = state.value + (state.direction * span * seconds) / CYCLE_SECONDS;
+  if (next >= low && next <= high) state.value = next;
+  else if (comesRound) state.value = next - state.direction * span;
+  else Object.assign(state, { value: clamp(next, low, high), direction: -state.direction });
+}
+
+class Player {
+  constructor(motion, clashes) {
+    [this.low, this.high] = [motion.inputs[0], motion.inputs.at(-1)];
+    Object.assign(this, { motion, listeners: [], direction: motion.direction, playing: false });
+    this.bands = clashes.flatMap(({ input, interval }) => this.bandsOf(interval ?? [input, input]));
+    Object.assign(byId("scrubber"), { min: this.low, max: this.high });
+    byId("scrubber").addEventListener("input", (event) => this.jump(event.target.valueAsNumber));
+    byId("play").addEventListener("click", () => this.play(!this.playing));
+    this.wake = animate(byId("motion"), () => this.playing, (seconds) => {
+      advance(this, seconds, this.low, this.high, motion.comesRound);
+      this.show();
+    });
+    this.markTrack();
+    this.jump(0);
+  }
+
+  /** An interval that passes the end of a full cycle shows as two bands. */
+  bandsOf([from, to]) {
+    return from <= to ? [[from, to]] : [[from, this.high], [this.low, to]];
+  }
+
+  /** How far an input is through the range, from 0 to 1. */
+  share(input) {
+    return (input - this.low) / (this.high - this.low || 1);
+  }
+
+  markTrack() {
+    const placed = (mark, from, to = from) => {
+      mark.style.left = `${100 * this.share(from)}%`;
+      if (to > from) mark.style.width = `${100 * (this.share(to) - this.share(from))}%`;
+      byId("track").append(mark);
+    };
+    for (const band of this.bands) placed(element("span", { className: "band" }), ...band);
+    const numbers = new Map();
+    this.motion.stops.forEach((input, k) => numbers.set(input, [...(numbers.get(input) ?? []), k + 1]));
+    for (const [input, own] of numbers) {
+      if (input < this.low - 1e-6 || input > this.high + 1e-6) continue;
+      const properties = { className: "stop", title: `Go to position ${own[0]}`, onclick: () => this.jump(input) };
+      placed(element("button", properties, own.join(",")), input);
+    }
+  }
+
+  play(playing) {
+    this.playing = playing;
+    byId("play").classList.toggle("playing", playing);
+    byId("play").setAttribute("aria-label", playing ? "Pause" : "Play");
+    this.wake();
+  }
+
+  jump(input) {
+    this.play(false);
+    this.value = clamp(input, this.low, this.high);
+    this.show();
+  }
+
+  show() {
+    byId("scrubber").value = this.value;
+    byId("input-value").textContent = `${shown(this.value, this.high - this.low, this.playing ? 4 : 5)} ${this.motion.unit}`;
+    for (const listener of this.listeners) listener();
+  }
+
+  /** Each link's displacement at an input, between the two nearest samples. */
+  poses(input = this.value) {
+    const { inputs, poses } = this.motion;
+    const stride = poses.length / inputs.length;
+    const [index, share] = locate(inputs, input);
+    const [before, after] = [index * stride, Math.min(index + 1, inputs.length - 1) * stride];
+    return Array.from({ length: stride / 16 }, (_, link) =>
+      STILL.map((_, k) => poses[before + 16 * link + k] * (1 - share) + poses[after + 16 * link + k] * share),
+    );
+  }
+}

@@ -1,0 +1,63 @@
+// Draws the strokes of stick_figure.py, and other flat marks, on a 2D canvas.
+
+const [INK, MUTED, RULE, TARGET, CLASH] = ["#1d2530", "#66707e", "#e3e7ec", "#7a2e8e", "#e0201b"];
+const FONT = "system-ui, sans-serif";
+
+function write(pen, text, x, y, colour, align = "left", style = "11px") {
+  Object.assign(pen, { font: `${style} ${FONT}`, textAlign: align, lineWidth: 3, strokeStyle: "#fffd", fillStyle: colour });
+  pen.strokeText(text, x, y);
+  pen.fillText(text, x, y);
+}
+
+/** Draws one stroke, whose points are already in pixels. A point that is not finite breaks a line. */
+function paint(pen, { kind = "line", colour, width = 1, text }, pixels) {
+  if (kind === "text") {
+    const [x, y] = pixels[0];
+    if (colour === TARGET) write(pen, text, x - 5, y + 18, colour, "right", "600 13px");
+    else write(pen, text, x + 9, y - 9, colour, "left", "600 13px");
+    return;
+  }
+  Object.assign(pen, { strokeStyle: colour, fillStyle: colour, lineWidth: width });
+  pen.beginPath();
+  let joined = false;
+  for (const [x, y] of pixels) {
+    if (!joined || kind === "dots") pen.moveTo(x, y);
+    if (kind === "dots") pen.arc(x, y, width / 2, 0, 2 * Math.PI);
+    else pen.lineTo(x, y);
+    joined = Number.isFinite(x + y);
+  }
+  if (kind === "dots") return pen.fill();
+  if (kind === "area") {
+    pen.closePath();
+    pen.fillStyle = `${colour}38`;
+    pen.fill();
+  }
+  pen.setLineDash(kind === "dashes" ? [5, 5] : []);
+  pen.stroke();
+  pen.setLineDash([]);
+}
+
+/** `toPixels(link)` gives the transform from a link's reference position to the canvas. */
+function paintAll(pen, strokes, toPixels) {
+  for (const stroke of strokes) {
+    const transform = toPixels(stroke.link);
+    paint(pen, stroke, triples(stroke.points).map((point) => carry(transform, point)));
+  }
+}
+
+function paintRing(pen, [x, y], radius, colour) {
+  for (const [style, width] of [["#fff", 5], [colour, 2]]) {
+    Object.assign(pen, { strokeStyle: style, lineWidth: width });
+    pen.beginPath();
+    pen.arc(x, y, radius, 0, 2 * Math.PI);
+    pen.stroke();
+  }
+}
+
+/** A bar of a round length, from (x, y) to the right. `scale` is pixels to the millimetre. */
+function paintScale(pen, x, y, scale) {
+  const length = roundStep(40 / scale);
+  const end = x + length * scale;
+  paint(pen, { colour: MUTED }, [[x, y - 4], [x, y], [end, y], [end, y - 4]]);
+  write(pen, `${shown(length, length, 1)} mm`, (x + end) / 2, y - 6, MUTED, "center");
+}

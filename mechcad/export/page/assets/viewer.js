@@ -1,0 +1,140 @@
+// The 3D view: which bodies and strokes are shown, where they are, and the controls that decide it.
+
+const CLASH_RGB = [0.93, 0.1, 0.08];
+const FIT_SAMPLES = 24;
+
+class Viewer {
+  constructor(scene, player) {
+    Object.assign(this, { scene, player, hidden: new Set(), focus: null, camera: new Camera(scene.view.basis) });
+    this.clashing = new Set(scene.spots.flatMap((spot) => (spot.clash ? spot.parts : [])));
+    this.outlines = scene.meshes.map(({ vertices }) => outermost(triples(vertices)));
+    this.redraw = redrawing(byId("stage"), () => this.draw());
+    this.solids = scene.bodies.length ? Solids.on(byId("solids"), scene.meshes, this.redraw) : null;
+    player?.listeners.push(this.redraw);
+    steer(this.camera, byId("overlay"), this.redraw);
+    this.connectOptions();
+    this.connectLinks();
+    this.connectFocus();
+  }
+
+  connectOptions() {
+    const { scene, camera } = this;
+    const views = { angled: scene.view.angles, front: [0, 0], top: [0, Math.PI / 2], side: [-Math.PI / 2, 0] };
+    camera.look(scene.view.faceOn ? views.front : views.angled);
+    for (const button of byId("views").children) {
+      button.addEventListener("click", () => camera.look(views[button.dataset.view]));
+    }
+    byId("explode").addEventListener("input", () => (camera.cloud = null));
+    for (const type of ["click", "input"]) byId("motion").addEventListener(type, this.redraw);
+    byId("transport").hidden = byId("plots").hidden = !this.player;
+    byId("no-webgl").hidden = Boolean(this.solids) || !scene.bodies.length;
+    byId("explode-option").hidden = !this.solids;
+    byId("task-option").hidden = !scene.task.length;
+    byId("sticks-option").hidden = !this.solids || !scene.sticks.length;
+    byId("show-sticks").checked = !this.solids;
+  }
+
+  connectLinks() {
+    this.scene.links.forEach(({ name, colour }, link) => {
+      const chip = element("button", { title: "Hide or show" }, element("i", { style: `background: ${colour}` }), name);
+      chip.setAttribute("aria-pressed", true);
+      chip.addEventListener("click", () => {
+        if (!this.hidden.delete(link)) this.hidden.add(link);
+        chip.setAttribute("aria-pressed", !this.hidden.has(link));
+      });
+      byId("links").append(chip);
+    });
+  }
+
+  /** A clash, a gap or a line of the parts list picks out its bodies, and the rest turn to glass. */
+  connectFocus() {
+    const buttons = [...document.querySelectorAll("[data-spot], [data-part]")];
+    const focusOn = (chosen) => {
+      const spot = this.scene.spots[chosen?.dataset.spot];
+      const picked = (body) => (spot ? spot.parts.includes(body.name) : body.part === chosen.dataset.part);
+      this.focus = chosen ? { spot, picked } : null;
+      for (const button of buttons) button.setAttribute("aria-pressed", button === chosen);
+      byId("show-all").hidden = !chosen;
+      if (spot && spot.input !== null) this.player.jump(spot.input);
+      if (chosen) byId("stage").scrollIntoView({ block: "nearest", behavior: CALM ? "auto" : "smooth" });
+      this.redraw();
+    };
+    for (const button of buttons) button.addEventListener("click", () => focusOn(button));
+    byId("show-all").addEventListener("click", () => focusOn(null));
+  }
+
+  /** From each link's reference position to the world. Obstacles have no pose, and stand still. */
+  linkPoses(input) {
+    const poses = this.player?.poses(input) ?? [];
+    return this.scene.links.map((_, link) => poses[link] ?? STILL);
+  }
+
+  bodyPose(body, poses) {
+    const exploded = byId("explode").valueAsNumber;
+    return product(poses[body.link], shifting(body.shift.map((value) => value * exploded)), body.placement);
+  }
+
+  /** Points that mark out all the room that the motion takes. */
+  sweep() {
+    const { scene, player } = this;
+    const step = player ? (player.high - player.low) / FIT_SAMPLES : 0;
+    const inputs = player ? Array.from({ length: FIT_SAMPLES + 1 }, (_, k) => player.low + k * step) : [0];
+    const carried = (transform, points) => points.map((point) => carry(transform, point));
+    return inputs.flatMap((input, k) => {
+      const poses = this.linkPoses(input);
+      const moves = (item) => k === 0 || item.link > 0;
+      const [bodies, strokes] = [scene.bodies.filter(moves), [...scene.sticks, ...scene.task].filter(moves)];
+      return [
+        ...bodies.flatMap((body) => carried(this.bodyPose(body, poses), this.outlines[body.mesh])),
+        ...strokes.flatMap((stroke) => carried(poses[stroke.link], triples(stroke.points))),
+      ];
+    });
+  }
+
+  draw() {
+    const { scene, camera, focus } = this;
+    const [pen, width, height] = blankSheet(byId("overlay"));
+    if (!camera.cloud || `${camera.size}` !== `${[width, height]}`) camera.fit(camera.cloud ?? this.sweep(), [width, height]);
+    const [poses, view, toPixels] = [this.linkPoses(), camera.view, camera.toPixels];
+    const visible = (item) => !this.hidden.has(item.link);
+    const items = scene.bodies.filter(visible).map((body) => ({
+      mesh: body.mesh,
+      toView: product(view, this.bodyPose(body, poses)),
+      colour: this.clashing.has(body.name) ? CLASH_RGB : body.colour,
+      ghost: Boolean(focus) && !focus.picked(body),
+    }));
+    this.solids?.draw(items, camera.toClip);
+    // The strokes belong to the assembled mechanism, so they fade as it comes apart.
+    pen.globalAlpha = clamp(1 - 8 * byId("explode").valueAsNumber, 0, 1);
+    const onLink = (link) => product(toPixels, poses[link]);
+    if (byId("show-sticks").checked) paintAll(pen, scene.sticks.filter(visible), onLink);
+    if (byId("show-task").checked) paintAll(pen, scene.task, onLink);
+    const spot = focus?.spot;
+    if (spot && (spot.input === null || Math.abs(spot.input - this.player.value) < 1e-6)) {
+      paintRing(pen, carry(toPixels, spot.at), 15, INK);
+    }
+    pen.globalAlpha = 1;
+    paintAxes(pen, 32, height - 30, camera.turn);
+    paintScale(pen, 76, height - 14, camera.scale);
+  }
+}
+
+/** The points that reach farthest along each of 26 directions: enough to frame a mesh by. */
+function outermost(points) {
+  const found = new Set();
+  for (let k = 0; k < 27 && points.length; k++) {
+    const [a, b, c] = [k % 3, Math.floor(k / 3) % 3, Math.floor(k / 9)].map((digit) => digit - 1);
+    const reach = (point) => a * point[0] + b * point[1] + c * point[2];
+    found.add(points.reduce((best, point) => (reach(point) > reach(best) ? point : best)));
+  }
+  return [...found];
+}
+
+function paintAxes(pen, x, y, turn) {
+  [..."xyz"].forEach((name, k) => {
+    const [right, up] = turn.slice(4 * k);
+    if (Math.hypot(right, up) < 0.2) return;
+    paint(pen, { colour: MUTED }, [[x, y], [x + 16 * right, y - 16 * up]]);
+    write(pen, name, x + 23 * right, y - 23 * up + 3, MUTED, "center");
+  });
+}
