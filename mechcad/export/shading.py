@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 TOLERANCE = 0.1  # mm
 FACET_ANGLE = 0.4  # rad
-CREASE_COSINE = math.cos(math.radians(33))  # faces that meet at more than this angle make a sharp edge
+CREASE_COSINE = math.cos(math.radians(42))  # faces that meet at more than this angle make a sharp edge
 
 
 class ShadedMesh(NamedTuple):

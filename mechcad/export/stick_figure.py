@@ -50,7 +50,7 @@ def link_strokes(candidate: Candidate) -> list[Stroke]:
     mechanism = candidate.mechanism
     poses = candidate.mover.poses(cycle_inputs(mechanism)[::4])
     corners: defaultdict[str, list[ArrayLike]] = defaultdict(list)
-    under, over, names = [], [], []
+    under, over, names = list[Stroke](), list[Stroke](), list[Stroke]()
     for name, joint in mechanism.joints.items():
         at, rider = np.array([joint.at]), GROUND if GROUND in joint.links else joint.links[1]
         if joint.type in ("prismatic", "cylindrical"):
