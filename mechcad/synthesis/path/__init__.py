@@ -1,0 +1,110 @@
+"""The `path` task: four-bars and slider-cranks whose coupler point passes near given points, in order.
+
+`atlas` lays thousands of shapes on the path, `search` has the best of them polished, and `choice` picks what to offer.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mechcad.design import Design
+from mechcad.design.schema import Require
+from mechcad.design.tasks import PathTask
+from mechcad.findings import Finding, NoAnswer, error, listing, warning
+from mechcad.geometry import TURN, Array
+from mechcad.kinematics.measures import SAMPLES
+from mechcad.kinematics.motion import Mover
+from mechcad.synthesis.path.atlas import place_shapes
+from mechcad.synthesis.path.choice import choose, transmission_in_range
+from mechcad.synthesis.path.limits import Limits
+from mechcad.synthesis.path.linkages import Linkages, as_mechanism
+from mechcad.synthesis.path.polish import Objective, polish
+from mechcad.synthesis.path.search import FINAL, HARD, HEAT, search, spread_over, usable_cognates
+from mechcad.synthesis.path.target import Target
+from mechcad.synthesis.proposal import Fit, Proposal, Proposals
+
+SEARCH_POINTS = 40
+POLISH_POINTS = 2000  # more would only confirm the same dimensions
+POOR_FIT = 0.03  # of the path's size
+
+
+def synthesise(design: Design) -> Proposals:
+    task = design.task
+    assert isinstance(task, PathTask)
+    target = Target.of(task)
+    objective = Objective(target, Limits.of(design, target))
+    max_error = np.inf if design.require.max_error is None else design.require.max_error / target.size
+    # A trial linkage may have a link of no length. Its cost is then not finite, and it is dropped.
+    with np.errstate(all="ignore"):
+        best = _fit(objective, max_error)
+        if not len(best):
+            raise NoAnswer(_conflict(design.require))
+        full_turns = transmission_in_range(best, objective)[1]
+    return Proposals([_proposal(best, row, target, full_turns[row]) for row in range(len(best))])
+
+
+def _fit(objective: Objective, max_error: float) -> Linkages:
+    """Search on a few of the points, and polish what is worth offering on many."""
+    fine, in_whole = objective.target.thinned(POLISH_POINTS)
+    coarse, in_fine = fine.thinned(SEARCH_POINTS)
+
+    def best_of(field: Linkages, aim: Objective) -> Linkages:
+        return choose(Linkages.joined([field, usable_cognates(field, aim)]), aim, max_error)
+
+    aim = replace(objective, target=coarse)
+    placed = place_shapes(coarse, aim.limits)
+    pulls = (False, True) if len(aim.limits.near) else (False,)
+    best = best_of(Linkages.joined([search(placed, aim, pulled) for pulled in pulls]), aim)
+    if len(best) and len(in_fine) < len(fine.points):
+        best, aim = spread_over(best, fine, in_fine), replace(objective, target=fine)
+        for stiffness in (FINAL.stiffness, HARD):
+            best = polish(best, replace(aim, stiffness=stiffness), HEAT.steps)
+        best = best_of(best, aim)
+    if len(best) and len(in_whole) < len(objective.target.points):
+        best = choose(spread_over(best, objective.target, in_whole), objective, max_error)
+    return best
+
+
+def _conflict(require: Require) -> Finding:
+    keys = [f"require.{key}" for key, value in require if value and key not in ("max_error", "allow_defects")]
+    message = f"The search found no four-bar or slider-crank that keeps to {listing(keys) or 'sensible proportions'}."
+    return error("no-solution", message, "Relax one of those limits." if keys else "Change the path a little.")
+
+
+def _proposal(linkages: Linkages, row: int, target: Target, full_turn: bool) -> Proposal:
+    mechanism = as_mechanism(target.centre + target.size * linkages.places[row], linkages.slides[row])
+    inputs = (linkages[[row]].inputs[0] if target.inputs is None else target.inputs) + 0.0
+    if not full_turn:
+        mechanism = replace(mechanism, range=(float(inputs.min()), float(inputs.max())))
+    return Proposal(mechanism, tuple(inputs.tolist()))
+
+
+def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
+    """The rms distance from each point to P at that point's input."""
+    task = design.task
+    assert isinstance(task, PathTask)
+    target, inputs = Target.of(task), np.array(proposal.precision_inputs)
+
+    def traced(values: Array) -> Array:
+        reachable = np.clip(values, *np.multiply(mover.reach.limits, 1 - 1e-9))  # the verifier reports any lock
+        return mover.motion(reachable).trace("P")[0]
+
+    targets = np.pad(task.points, ((0, 0), (0, 1)))
+    misses = np.linalg.norm(traced(inputs) - targets, axis=1)
+    rms = round(float(np.sqrt(np.mean(misses**2))), 9)  # so that cognates tie exactly
+    findings = []
+    if rms > POOR_FIT * target.size and design.require.max_error is None:
+        message = (
+            f"It follows the path only roughly: the rms miss is {rms:.3g} mm, {rms / target.size:.0%} of its size."
+        )
+        remedy = "Check that the points are in order, smooth the path, or relax the timing or the [require] limits."
+        findings.append(warning("poor-fit", message, remedy))
+    ends = abs(np.r_[inputs, TURN] if task.closed else inputs)
+    steps = np.linspace(0, ends[-1], SAMPLES)
+    curve = target.scaled(traced(steps * np.sign(inputs[-1])))
+    arcs = np.diff(np.interp(ends, steps, np.r_[0, np.cumsum(abs(np.diff(curve)))]))
+    detours = np.flatnonzero(target.strays(arcs))
+    if len(detours):
+        message = f"Between point {detours[0] + 1} and the next, P makes a loop or a long detour."
+        findings.append(warning("path-detour", message, "If that matters, add points there or pick another candidate."))
+    return Fit(rms, "mm", inputs, misses, targets, findings=tuple(findings))

@@ -1,0 +1,66 @@
+"""Which of the polished linkages to offer, and in what order."""
+
+import numpy as np
+
+from mechcad.geometry import Array
+from mechcad.synthesis.path.limits import EXTREME, PLAIN, STURDY, Limits, bulk, worst_transmission
+from mechcad.synthesis.path.linkages import Linkages
+from mechcad.synthesis.path.polish import Objective
+from mechcad.synthesis.path.search import EXACT, distinct
+
+OFFERED = 6
+APART = 0.15  # of the path's size: candidates must differ by this much at some joint
+WORTHWHILE = 5e-4  # of the path's size: a smaller gain does not pay for an extreme linkage
+NEAR_ENOUGH = 1.5  # times the least error: what a linkage may give up to be near the pivots asked for
+
+
+def choose(field: Linkages, objective: Objective, max_error: float) -> Linkages:
+    """Best first: by error, then by transmission angle, then the more compact. Empty if none is within the limits."""
+    errors, limits = objective.errors(field), objective.limits
+    sturdy, plain, allowed = (limits.margins(field.graded(g)).min(axis=1) >= 0 for g in (STURDY, PLAIN, EXTREME))
+    allowed &= np.isfinite(errors)
+    if not allowed.any():
+        return field[allowed]
+    exact, angles = errors < EXACT, transmission_in_range(field, objective)[0]
+    order = np.lexsort((bulk(field), -np.round(angles, 6), np.where(exact, 0, np.round(errors, 12))))
+
+    def unless_none(rows: Array, preferred: Array) -> Array:
+        return rows & preferred if (rows & preferred).any() else rows
+
+    def worthwhile(rows: Array, sound: Array, handicaps: Array) -> Array:
+        """Those of `rows` that are sound, or that fit so much better as to make up for it."""
+        return rows & (sound | (errors * handicaps < errors[rows & sound].min(initial=np.inf) - WORTHWHILE))
+
+    detours = objective.handicaps(field)
+    allowed = worthwhile(unless_none(allowed, errors <= max_error), detours == 1, detours)
+    bulkiness, stiffness = bulk(field) / limits.longest[PLAIN], limits.transmission[PLAIN] / angles
+    sensible = worthwhile(allowed, plain, 1.1 * np.maximum(bulkiness, 1) * np.cbrt(np.maximum(stiffness, 1)))
+    sensible &= ~exact | unless_none(sensible & exact, sturdy)
+    ranked = order[sensible[order]]
+    ranked = ranked[distinct(field[ranked], APART)]
+    offered = ranked[:OFFERED]
+    if sturdy[ranked].any() and not sturdy[offered].any():
+        offered = np.r_[offered[:-1], ranked[sturdy[ranked]][0]]
+    if len(limits.near):
+        least = errors[offered].min()
+        rivals = order[(allowed & (errors < max(EXACT, NEAR_ENOUGH * least)))[order]]
+        rivals = rivals if least < EXACT else np.r_[offered, rivals]
+        offered = np.r_[rivals[_nearest(field[rivals], limits)], offered]
+        offered = offered[distinct(field[offered], APART)][:OFFERED]
+    return field[offered]
+
+
+def _nearest(linkages: Linkages, limits: Limits) -> int:
+    """The first of those whose fixed pivots are nearest to `choose.near`. A slider-crank has only one."""
+    distances = np.linalg.norm(limits.offsets(linkages), axis=1) + 1e6 * (linkages.slides & (len(limits.near) > 1))
+    return int(np.argmax(distances < distances.min() + 1e-3))
+
+
+def transmission_in_range(linkages: Linkages, objective: Objective) -> tuple[Array, Array]:
+    """The worst transmission angle, and whether it is that of a full turn.
+
+    An open path's crank is given the full turn only where the part of it that the path does not use is sound too.
+    """
+    whole, limits = worst_transmission(linkages, full_turn=True), objective.limits
+    full_turn = limits.full_turn | (whole >= limits.transmission[PLAIN])
+    return np.where(full_turn, whole, worst_transmission(linkages, full_turn=False)), full_turn
