@@ -1,0 +1,46 @@
+"""Says why no linkage will do."""
+
+from mechcad.findings import Finding, NoAnswer, error, listing
+from mechcad.geometry import Array
+from mechcad.synthesis.four_bars.problem import Problem
+from mechcad.synthesis.four_bars.search import Search, crossed
+from mechcad.synthesis.four_bars.traits import TYPES
+from mechcad.synthesis.proposal import Proposal
+from mechcad.synthesis.verify import verify
+
+
+def faults(problem: Problem, proposal: Proposal) -> list[Finding]:
+    """The errors that the verifier finds in a proposal."""
+    try:
+        findings = verify(problem.design, proposal, lambda _, *measured: problem.measure(*measured)).findings
+    except NoAnswer as refusal:
+        findings = refusal.findings
+    return [finding for finding in findings if finding.level == "error"]
+
+
+def no_linkage(problem: Problem) -> Finding:
+    message = f"No four-bar meets these {problem.noun} exactly: the equations have no real solution that is a linkage."
+    return error("no-real-solution", message, f"Change one of the {problem.noun}{_or_approximate(problem)}.")
+
+
+def last_limit(search: Search, pool: Array, nearest: Array) -> Finding:
+    """Names the limit that removed the last linkages. `nearest` is the linkage that passed the most limits."""
+    problem = search.problem
+    limit = next(name for name, shortfall in search.grade(list(nearest)).shortfalls.items() if shortfall > 0)
+    if limit == "linkage":
+        return no_linkage(problem)
+    grades = search.grade(crossed([pool] * problem.dyad_count))
+    left = tried = grades.shortfalls["linkage"] == 0
+    for name in list(grades.shortfalls)[: list(grades.shortfalls).index(limit)]:
+        left = left & (grades.shortfalls[name] == 0)
+    defect = limit in grades.traits.defects
+    cause = f"{'an' if limit == 'order' else 'a'} {limit} defect" if defect else f"require.{limit}"
+    message = f"No four-bar passes: of {tried.sum():,} tried, {cause} removed the last {max(left.sum(), 1):,}."
+    if limit == "type" and left.any():
+        message += f" Their types are {listing(TYPES[index] for index in sorted(set(grades.traits.type[left])))}."
+    remedy = f"Change one of the {problem.noun}" if defect else "Relax that limit"
+    return error("nothing-feasible", message, f"{remedy}{_or_approximate(problem)}. The nearest miss follows.")
+
+
+def _or_approximate(problem: Problem) -> str:
+    return "" if problem.may_approximate else ", or set require.max_error to accept a near fit"

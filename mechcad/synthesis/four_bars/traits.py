@@ -1,0 +1,179 @@
+"""The type, the defects and the worst transmission angle of whole arrays of four-bars, without moving them.
+
+With crank a, coupler b, follower c and frame g, and the crank at ψ from the frame line, the diagonal from A to B0 is
+
+    s² = (a - g)² + 4ag·sin²(ψ/2),    and    sin²μ = ((b + c)² - s²)·(s² - (b - c)²) / (2bc)².
+
+Whether the crank can pass ψ = 0 and ψ = π decides what its circuits are. The side of the diagonal on which B lies
+names the branch. A slide is a pivot very far away.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mechcad.geometry import TURN, Array
+from mechcad.kinematics.classify import FOUR_BAR_TYPES, four_bar_type
+from mechcad.kinematics.planar import TOUCH
+from mechcad.synthesis.verify import DEAD_POINT_MARGIN
+
+TYPES = (*FOUR_BAR_TYPES, "slider-crank", "swinging-block", "double-slider", "none")
+SLIDER_CRANK, SWINGING_BLOCK, DOUBLE_SLIDER, NONE = range(len(FOUR_BAR_TYPES), len(TYPES))
+NO_LENGTH = 1e-5  # of the task's size
+
+
+@dataclass(frozen=True)
+class FourBars:
+    """Four-bars in each position of a task. Places are complex, and the arrays [...] broadcast together.
+
+    `a` and `b` are [position, ...]. `slides` says which of A0, A, B and B0 lie at infinity. `rates` [position, ...] has
+    the sign of the crank's speed where the task gives a velocity, else 0. `inputs` are given if the task prescribes them.
+    """
+
+    a0: Array
+    a: Array
+    b: Array
+    b0: Array
+    slides: tuple[Array, Array, Array, Array]
+    rates: Array
+    inputs: Array | None = None
+
+
+@dataclass(frozen=True)
+class Traits:
+    """Arrays [...], and [position, ...] for `inputs` and `reached`. `type` indexes TYPES.
+
+    `inputs` are the crank's turns from the first position. `reached` is false beyond a dead point and on another
+    circuit. `margin` is the least sin²μ over the range that will be built: negative where the linkage cannot close.
+    """
+
+    type: Array
+    defects: dict[str, Array]
+    inputs: Array
+    reached: Array
+    margin: Array
+    turns_fully: Array
+    folds_flat: Array
+
+    @property
+    def transmission(self) -> Array:
+        return np.arcsin(np.sqrt(np.clip(self.margin, 0, 1)))
+
+
+class _Loop:
+    """The lengths, and what follows from them alone."""
+
+    def __init__(self, bars: FourBars) -> None:
+        a0, a, b, b0 = bars.a0, bars.a[0], bars.b[0], bars.b0
+        self.lengths = crank, coupler, follower, frame = abs(a - a0), abs(b - a), abs(b - b0), abs(b0 - a0)
+        self.start, self._block = np.angle((a - a0) * (b0 - a0).conj()), bars.slides[2]
+        self._least, self._spread = (crank - frame) ** 2, 4 * crank * frame
+        self._folded, self._stretched = (coupler - follower) ** 2, (coupler + follower) ** 2
+        near, far = self.margin(0), self.margin(1)
+        self.passes_near, self.passes_far = near >= -TOUCH, far >= -TOUCH
+        self.touches_near, self.touches_far = abs(near) <= TOUCH, abs(far) <= TOUCH
+
+    def margin(self, half_sine_squared: Array | float) -> Array:
+        square = self._least + self._spread * half_sine_squared
+        # In a swinging block the force passes along the slide's normal, so μ is the angle at A and not at B.
+        factor = np.where(
+            self._block, 1 / square, 4 * (self._stretched - square) / (self._stretched - self._folded) ** 2
+        )
+        return np.nan_to_num((square - self._folded) * factor, nan=-1.0)
+
+    def least_margin(self, low: Array, high: Array) -> Array:
+        """Over ψ from `low` to `high`. It is least where s is longest or shortest."""
+        ends = np.sin(low / 2) ** 2, np.sin(high / 2) ** 2
+        near, far = (np.floor(low / TURN + half) < np.floor(high / TURN + half) for half in (0, 0.5))
+        shortest, longest = np.where(near, 0, np.minimum(*ends)), np.where(far, 1, np.maximum(*ends))
+        return np.minimum(self.margin(shortest), self.margin(longest))
+
+    def dead_points(self) -> tuple[Array, Array]:
+        """The turns from the first position at which a crank that cannot turn fully stops."""
+        squares = self._folded, self._stretched
+        near, far = (2 * np.arcsin(np.sqrt(np.clip((s - self._least) / self._spread, 0, 1))) for s in squares)
+        low, high = np.where(self.passes_near, -far, near), np.where(self.passes_far, TURN - near, far)
+        return low - abs(self.start), high - abs(self.start)
+
+
+def classify(bars: FourBars) -> Traits:
+    with np.errstate(all="ignore"):
+        loop = _Loop(bars)
+        crank = loop.passes_near & loop.passes_far
+        has_change_point = loop.touches_near | loop.touches_far
+        turns = np.angle((bars.a - bars.a0) * (bars.a[0] - bars.a0).conj())
+        swings = _swings(loop, turns)
+        if bars.inputs is None:
+            cranked, in_order = _cyclic(turns, bars.rates, TURN)
+            inputs = np.where(crank, cranked, swings)
+        else:
+            inputs = bars.inputs + np.zeros_like(swings)
+        same_branch = _same_branch(bars, loop, inputs)
+        same_side = (loop.start + swings > 0) == (loop.start > 0)
+        same_circuit = np.where(crank, same_branch | has_change_point, same_side | loop.passes_near | loop.passes_far)
+        reached = same_circuit & same_branch & (crank | (abs(inputs - swings) < 1))
+        circuit = ~same_circuit.all(axis=0)
+        branch = ~circuit & ~reached.all(axis=0)
+        order = np.zeros_like(circuit)
+        if bars.inputs is None:
+            order = ~circuit & ~np.where(crank, in_order, _rocks_in_order(swings, bars.rates, same_branch))
+        # A parallelogram may fold the other way twice in each turn, so it is built for the task's span alone.
+        folds_flat = loop.touches_near & loop.touches_far
+        turns_fully = crank & ~folds_flat
+        margin = _least_margin(loop, inputs, turns_fully)
+    defects = {"circuit": circuit, "branch": branch, "order": order}
+    return Traits(_type(bars, loop), defects, inputs, reached, margin, turns_fully, folds_flat)
+
+
+def _swings(loop: _Loop, turns: Array) -> Array:
+    """The turns of a crank that cannot go round: ψ stays within one turn that is cut where the crank cannot be."""
+    cut = np.where(loop.passes_far & ~loop.passes_near, np.where(loop.start < 0, -TURN, 0), -np.pi)
+    return turns - TURN * np.floor((loop.start - cut + turns) / TURN)
+
+
+def _cyclic(steps: Array, rates: Array, period: float) -> tuple[Array, Array]:
+    """Places on a loop as distances from the first, in the direction that meets them in order, and whether one does."""
+    forward = steps - period * np.floor(steps / period)
+    forward[0] = 0
+    backward = np.where(forward > 0, forward - period, 0)
+    forward_works, backward_works = _rising(forward, rates), _rising(-backward, -rates)
+    go_back = backward_works & (~forward_works | (forward[-1] > period / 2))
+    return np.where(go_back, backward, forward), forward_works | backward_works
+
+
+def _rising(inputs: Array, rates: Array) -> Array:
+    return (inputs[1:] > inputs[:-1]).all(axis=0) & (rates >= 0).all(axis=0)
+
+
+def _rocks_in_order(swings: Array, rates: Array, same_branch: Array) -> Array:
+    """On one branch the input must not turn back. Across two, it turns back at the dead point and nowhere else."""
+    unfolded, onward = np.where(same_branch, swings, 2 * TURN - swings), np.where(same_branch, rates, -rates)
+    one_way = _rising(swings, rates) | _rising(-swings, -rates)
+    return np.where(same_branch.all(axis=0), one_way, _cyclic(unfolded, onward, 4 * TURN)[1])
+
+
+def _same_branch(bars: FourBars, loop: _Loop, inputs: Array) -> Array:
+    sides = ((bars.b0 - bars.a).conj() * (bars.b - bars.a)).imag > 0
+    for touches, half in ((loop.touches_near, 0), (loop.touches_far, 0.5)):
+        if touches.any():  # the smooth motion changes side at each change point
+            sides = sides ^ (touches & (np.floor((loop.start + inputs) / TURN + half).astype(int) & 1 == 1))
+    return sides == sides[0]
+
+
+def _least_margin(loop: _Loop, inputs: Array, turns_fully: Array) -> Array:
+    """Over the range that the verifier chooses: a full turn, else the task's span, else most of the reach."""
+    start, low, high = loop.start, inputs.min(axis=0), inputs.max(axis=0)
+    if len(inputs) == 1:
+        start, (low, high) = abs(start), (end * (1 - DEAD_POINT_MARGIN) for end in loop.dead_points())
+    return loop.least_margin(np.where(turns_fully, -4, start + low), np.where(turns_fully, 4, start + high))
+
+
+def _type(bars: FourBars, loop: _Loop) -> Array:
+    a0, a, b, b0 = bars.slides
+    on_frame, blocks = a0.astype(int) + b0, a.astype(int) + b
+    crank, coupler, follower, frame = loop.lengths
+    no_length = np.minimum(np.minimum(crank, coupler), np.minimum(follower, frame)) < NO_LENGTH
+    parallel_guides = a0 & b0 & (abs(np.sin(np.angle(bars.a0 * bars.b0.conj()))) < NO_LENGTH)
+    unusable = no_length | parallel_guides | ((blocks > 0) & (on_frame + blocks > 1))
+    kinds = [NONE, SWINGING_BLOCK, DOUBLE_SLIDER, SLIDER_CRANK]
+    return np.select([unusable, blocks > 0, on_frame == 2, on_frame == 1], kinds, four_bar_type(*loop.lengths))

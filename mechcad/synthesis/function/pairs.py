@@ -1,0 +1,73 @@
+"""A function task, checked and written as pairs of input and output angle that count from the first."""
+
+import numpy as np
+
+from mechcad.design import Design
+from mechcad.design.tasks import FunctionTask
+from mechcad.findings import InputError, error, listing
+from mechcad.geometry import TURN, Array, wrapped
+from mechcad.synthesis.function.formula import parse_formula
+
+MEASURED_SAMPLES = 721
+SAME = 1e-9
+LARGEST_STEP = 0.25  # of the formula's range, between two measured samples: more is a jump or a pole
+_FORMULA_KEYS = ("x", "input_swing", "output_swing")
+
+
+def function_task(design: Design) -> FunctionTask:
+    assert isinstance(design.task, FunctionTask)
+    return design.task
+
+
+def read_pairs(task: FunctionTask) -> tuple[Array, Array]:
+    """Inputs and outputs in radians. A formula gives MEASURED_SAMPLES of them, evenly spaced."""
+    if (task.pairs is None) == (task.formula is None):
+        fault = "has neither pairs nor formula" if task.pairs is None else "has both pairs and formula"
+        raise InputError(error("pairs-or-formula", f"The task {fault}.", "Give one: task.pairs or task.formula."))
+    return _from_formula(task) if task.pairs is None else _from_table(task)
+
+
+def _from_table(task: FunctionTask) -> tuple[Array, Array]:
+    if unused := [f"task.{key}" for key in _FORMULA_KEYS if getattr(task, key) is not None]:
+        raise InputError(error("unused-key", f"Only a formula uses {listing(unused)}.", "Remove that, or task.pairs."))
+    pairs = np.array(task.pairs).reshape(-1, 2)
+    if len(pairs) < 2:
+        message = "task.pairs needs at least two pairs: the first only says where the angles count from."
+        raise InputError(error("too-few-conditions", message, "Add a pair."))
+    inputs, outputs = (pairs - pairs[0]).T
+    for first, second in np.argwhere(np.triu(abs(wrapped(inputs[:, None] - inputs)) < SAME, 1))[:1]:
+        same_output = abs(wrapped(outputs[first] - outputs[second])) < SAME
+        fault = "repeats" if same_output else "asks for another output at the input angle of"
+        message = f"task.pairs[{second + 1}] {fault} task.pairs[{first + 1}]."
+        raise InputError(error("repeated-pair", message, "Remove one of them. Inputs a whole turn apart are the same."))
+    if len(pairs) > 2 and abs(wrapped(outputs)).max() < SAME:
+        message = "Every output in task.pairs is the same, and a four-bar's output cannot stand still."
+        raise InputError(error("constant-function", message, "Let the output move."))
+    return inputs, outputs
+
+
+def _from_formula(task: FunctionTask) -> tuple[Array, Array]:
+    if task.formula is None or task.x is None or task.input_swing is None or task.output_swing is None:
+        missing = listing(f"task.{key}" for key in _FORMULA_KEYS if getattr(task, key) is None)
+        remedy = "Give x = [from, to], and the degrees that the input and the output turn over that range."
+        raise InputError(error("missing-key", f"A formula also needs {missing}.", remedy))
+    for key, span in zip(_FORMULA_KEYS, (task.x[1] - task.x[0], task.input_swing, task.output_swing), strict=True):
+        if span == 0:
+            raise InputError(error("empty-range", f"task.{key} spans nothing.", "Give it a range that is not zero."))
+    if abs(task.input_swing) > TURN + SAME:
+        message = "task.input_swing is more than a turn, and a four-bar repeats itself after one."
+        raise InputError(error("swing-too-large", message, "Keep it to 360 degrees, and gear the input."))
+    x = np.linspace(*task.x, MEASURED_SAMPLES)
+    values = parse_formula(task.formula)(x)
+    values = values / (abs(values).max() or 1)
+    if np.ptp(values) < 1e-12:
+        message = "task.formula is constant over task.x, and a four-bar's output cannot stand still."
+        raise InputError(error("constant-function", message, "Give a formula that changes with x."))
+    steps = abs(np.diff(values))
+    if steps.max() > LARGEST_STEP * np.ptp(values):
+        message = f"task.formula jumps near x = {x[steps.argmax()]:.4g}, and no linkage can follow a jump."
+        raise InputError(error("formula-undefined", message, "Keep task.x to one side of that value."))
+    # The output spans its swing from the least value to the greatest, and turns the swing's way from start to end.
+    rise = values - values[0]
+    way = np.sign(rise[-1] if abs(rise[-1]) > SAME * np.ptp(rise) else rise[abs(rise).argmax()])
+    return np.linspace(0, task.input_swing, MEASURED_SAMPLES), rise * way * task.output_swing / np.ptp(rise)

@@ -1,0 +1,75 @@
+"""Measures, on the simulated motion, how far a mechanism misses each pose and each rate."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mechcad.design import Design
+from mechcad.design.tasks import GuidanceTask
+from mechcad.findings import Finding, error, warning
+from mechcad.geometry import Array, flat, wrapped
+from mechcad.kinematics.motion import Mover
+from mechcad.synthesis.four_bars.problem import MOST_EXACT, out_of_reach, within_reach
+from mechcad.synthesis.guidance.poses import RATES, Poses, read_poses
+from mechcad.synthesis.proposal import Fit, Proposal
+
+MET = 1e-6  # of the task's size
+JERK_STEP = 1e-5  # radians of input
+
+
+def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
+    """A miss is |(ΔP, radius·Δφ)|. That of a rate is its Taylor term over one moment: see `Poses`."""
+    assert isinstance(design.task, GuidanceTask)
+    poses, reached = read_poses(design), np.flatnonzero(within_reach(proposal, mover))
+    inputs = np.array(proposal.precision_inputs)[reached]
+    simulated = _body_derivatives(mover, inputs, poses)
+    misses = [_misses(simulated[:, column], poses, index) for column, index in enumerate(reached)]
+    worst = np.array([np.linalg.norm(own, axis=1).max() for own in misses])
+    findings = list(out_of_reach(proposal, "task.poses"))
+    if worst.max() > MET * max(poses.size, mover.mechanism.size):
+        exact = poses.condition_count <= MOST_EXACT and design.require.max_error is None
+        findings += _missed(dict(zip(reached.tolist(), misses, strict=True)), poses, exact)
+    targets = np.array([(*pose.at, 0.0) for pose in design.task.poses])
+    angles = np.array([pose.angle for pose in design.task.poses])
+    return Fit(float(worst.max()), "mm", inputs, worst, targets, angles, tuple(findings))
+
+
+def _body_derivatives(mover: Mover, inputs: Array, poses: Poses) -> Array:
+    """(x, y, radius·φ) of the guided body and its first three derivatives by the input: [order, sample, 3]."""
+    mechanism = mover.mechanism
+    step = JERK_STEP * (mechanism.size if mechanism.input_unit == "mm" else 1)
+    samples = np.clip(inputs + np.array([[0], [-step], [step]]), *mover.reach.limits)
+    motion = mover.motion(samples.ravel())
+    spin = flat(motion.of(mechanism.points["P"].link)[..., 0])
+    turn = poses.radius * np.stack([np.angle(spin[0]), *(spin[1:] / spin[0]).imag])
+    at, before, after = np.split(np.concatenate([motion.trace("P")[..., :2], turn[..., None]], axis=-1), 3, axis=1)
+    return np.concatenate([at, [(after[2] - before[2]) / (samples[2] - samples[1])[:, None]]])
+
+
+def _misses(simulated: Array, poses: Poses, index: int) -> Array:
+    """[order, 3] at one pose. The input's own rates are free, so each is chosen to fit the task's rate of its order."""
+    shift, turn = poses.shifts[index], poses.turns[index]
+    wanted = np.column_stack([shift.real, shift.imag, poses.radius * turn])
+    misses = [simulated[0] - wanted[0]]
+    misses[0][2] = poses.radius * wrapped(misses[0][2] / poses.radius)
+    first, second, third = simulated[1:]
+    drive = [0.0, 0.0]  # the Taylor terms of the input so far
+    for order in range(1, len(wanted)):
+        forced = [0, second * drive[0] ** 2 / 2, second * drive[0] * drive[1] + third * drive[0] ** 3 / 6][order - 1]
+        rest = wanted[order] - forced
+        drive.insert(order - 1, first @ rest / (first @ first))
+        misses.append(drive[order - 1] * first - rest)
+    return np.array(misses)
+
+
+def _missed(misses: dict[int, Array], poses: Poses, exact: bool) -> Iterator[Finding]:
+    sizes = {(i, order): np.linalg.norm(miss) for i, own in misses.items() for order, miss in enumerate(own)}
+    index, order = max(sizes, key=lambda key: sizes[key])
+    key = f"task.poses[{index + 1}]" + (f".{RATES[order - 1]}" if order else "")
+    at_poses = np.array([own[0] for own in misses.values()])
+    amounts = f"{abs(flat(at_poses)).max():.3g} mm and {np.degrees(abs(at_poses[:, 2]).max() / poses.radius):.3g} deg"
+    if exact:
+        message = f"The simulated motion misses {key} by {sizes[index, order]:.3g} mm."
+        yield error("missed-pose", message, "Change that pose a little.")
+    else:
+        yield warning("approximate", f"This is a best fit: it misses the poses by up to {amounts}, and {key} most.")
