@@ -1,0 +1,145 @@
+"""The general view of the assembled mechanism, with its fixed pivots, traced paths and item balloons."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import manifold3d
+import numpy as np
+import shapely
+
+from mechcad.cad.assembly import Body
+from mechcad.export.drawings.axes import AxesView, joint_datums, relations
+from mechcad.export.drawings.callouts import balloon, centre_mark, name, spots_in
+from mechcad.export.drawings.dimensions import linear
+from mechcad.export.drawings.figure import Block, Figure
+from mechcad.export.drawings.projection import area_of, seen, silhouette, strokes, turned_to, vertices_of
+from mechcad.export.marks import Mark, Stroke, line
+from mechcad.geometry import Array
+from mechcad.mechanism import GROUND
+from mechcad.synthesis.verify import Candidate
+
+_PATH_POINTS = 241
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What is seen of an assembly. `in_sight` has the area of each body that shows; `foreign` the user's own solids."""
+
+    view: Array
+    edges: shapely.Geometry
+    in_sight: dict[Body, shapely.Geometry]
+    foreign: dict[Body, shapely.Geometry]
+    vertices: Array
+
+
+def plan_of(
+    view: Array, solids: dict[Body, manifold3d.Manifold]
+) -> tuple[shapely.Geometry, dict[Body, shapely.Geometry]]:
+    """The edges and the areas in sight of parts that lie in layers square to the view.
+
+    Each part is sliced between its levels, and the slices are laid down from the top, each hiding what is below.
+    """
+    slices = []
+    for body, solid in solids.items():
+        solid = turned_to(view, solid)
+        levels = np.unique(vertices_of(solid)[:, 2].round(4))
+        levels = levels[np.linspace(0, len(levels) - 1, min(len(levels), 10)).astype(int)]
+        slices += [(top, body, solid.slice(top - 1e-3)) for top in levels[1:]]
+    cover, edges = manifold3d.CrossSection(), []
+    covered = shapely.Polygon()
+    shown: dict[Body, list[shapely.Geometry]] = {body: [] for body in solids}
+    for _, body, piece in sorted(slices, key=lambda entry: -entry[0]):
+        if (new := piece - cover).area() > 0.02:
+            area = area_of(piece)
+            edges.append(area.boundary.difference(covered))
+            shown[body].append(area_of(new))
+            cover, covered = cover + piece, covered.union(area.buffer(0.03, 1))
+    areas = {body: max(pieces, key=lambda piece: piece.area) for body, pieces in shown.items() if pieces}
+    return shapely.union_all(edges), areas
+
+
+def areas_in_sight(
+    view: Array, solids: dict[Body, manifold3d.Manifold], wanted: Sequence[Body]
+) -> dict[Body, shapely.Geometry]:
+    """For each wanted body, what nothing else can hide; failing that, what no body with a nearer middle covers."""
+    turned = {body: turned_to(view, solid) for body, solid in solids.items()}
+    shadows = {body: solid.project() for body, solid in turned.items()}
+    depths = {body: np.array(solid.bounding_box()[2::3]) for body, solid in turned.items()}
+    areas = {}
+    for body in wanted:
+        may_hide = [other for other in solids if other is not body and depths[other][1] > depths[body][0]]
+        for rivals in (may_hide, [other for other in may_hide if depths[other].mean() > depths[body].mean()], []):
+            left = manifold3d.CrossSection.batch_boolean(
+                [shadows[k] for k in (body, *rivals)], manifold3d.OpType.Subtract
+            )
+            if left.area() > 0.03 * shadows[body].area():
+                areas[body] = area_of(left)
+                break
+    return areas
+
+
+def foreign_areas(view: Array, solids: dict[Body, manifold3d.Manifold]) -> dict[Body, shapely.Geometry]:
+    return {body: silhouette(view, solid) for body, solid in solids.items()}
+
+
+def traced_paths(candidate: Candidate) -> dict[str, Array]:
+    """Of the mechanism's points, or else of the joints that move: [sample, 3]."""
+    mechanism = candidate.mechanism
+    motion = candidate.mover.motion(np.linspace(*mechanism.span, _PATH_POINTS))
+    moving = [key for key, joint in mechanism.joints.items() if GROUND not in joint.links]
+    return {key: motion.trace(key)[0] for key in mechanism.points or moving}
+
+
+def extent(scene: Scene, paths: dict[str, Array]) -> complex:
+    outlines = [scene.edges, *scene.foreign.values()]
+    points = np.vstack([shapely.get_coordinates(outlines), *((path @ scene.view.T)[:, :2] for path in paths.values())])
+    return complex(*np.ptp(points, axis=0))
+
+
+def arrangement(
+    scene: Scene, candidate: Candidate, paths: dict[str, Array], items: dict[Body, int], radius: float, scale: float
+) -> Block:
+    """`items` are the bodies that get a balloon, and `radius` that of a pin's head."""
+    mechanism, view = candidate.mechanism, scene.view
+    material = shapely.union_all([area.buffer(0.1, 1) for area in scene.in_sight.values()]).simplify(0.2)
+    figure = Figure(scale, material)
+    figure.draw(strokes(scene.edges, "SECTION"))
+    figure.draw(stroke for area in scene.foreign.values() for stroke in strokes(area.boundary, "PHANTOM"))
+    figure.draw(Stroke(seen(view, path), "PATH") for path in paths.values())
+    figure.draw(_targets(seen(view, candidate.fit.targets), scale))
+    planar, fixed = mechanism.plane is not None, joint_datums(mechanism, GROUND)
+    others = {key: seen(view, spot.at) for key, spot in (*mechanism.joints.items(), *mechanism.points.items())}
+    others = {key: at for key, at in others.items() if key not in mechanism.joints_of(GROUND)}
+    axes = AxesView(figure, view, fixed, scene.vertices, radius)
+    for at in others.values():
+        centre_mark(figure, at, radius if planar else 0)
+    if planar:
+        _dimension_pivots(axes)
+    axes.name_all()
+    for key, at in others.items():
+        name(figure, key, at, radius if planar else 0)
+    areas = scene.in_sight | scene.foreign
+    for body, item in items.items():
+        balloon(figure, item, list(spots_in(areas[body])))
+    return figure.block
+
+
+def _targets(points: Array, scale: float) -> Iterator[Mark]:
+    """A cross on each point that was asked for, unless there are so many that they would hide the path."""
+    for point in points if len(points) <= 30 else ():
+        yield from (line(point - arm / scale, point + arm / scale) for arm in (1 + 1j, 1 - 1j))
+
+
+def _dimension_pivots(axes: AxesView) -> None:
+    """From the first fixed pivot: each other's distance, its two offsets, and each slide's offset and direction."""
+    datums = sorted(axes.datums, key=lambda datum: datum in axes.ends)
+    for pair in relations(datums):
+        first = pair.a is datums[0]
+        if pair.a in axes.ends and pair.normal is not None:
+            axes.twist(pair)
+        elif first:
+            axes.distance(pair)
+        gap = seen(axes.view, pair.gap)
+        if first and pair.b not in axes.ends and min(abs(gap.real), abs(gap.imag)) > 0.005:
+            for way in (1, 1j):
+                linear(axes.figure, seen(axes.view, pair.a.at), seen(axes.view, pair.b.at), way, "(<>)")

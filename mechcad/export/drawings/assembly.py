@@ -1,0 +1,118 @@
+"""The sheets of the assembly drawing: the general view with the parts list, the fixed axes, and the joints."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mechcad.cad.assembly import Body
+from mechcad.export.bom import Row, item_numbers, item_of_each_body
+from mechcad.export.drawings import arrangement
+from mechcad.export.drawings.axes import joint_datums, relations
+from mechcad.export.drawings.callouts import captioned
+from mechcad.export.drawings.figure import Block
+from mechcad.export.drawings.projection import ISOMETRIC, Meshes
+from mechcad.export.drawings.sections import Section, section
+from mechcad.export.drawings.sheets import SCALES, Content, Sheet, compose, paginate
+from mechcad.export.drawings.solids import Subject, true_views
+from mechcad.export.drawings.tables import tables
+from mechcad.export.packing import fits
+from mechcad.export.run import Run
+from mechcad.findings import listing
+from mechcad.mechanism import GROUND, Mechanism
+
+_SECTION_ROOM = 150 + 62j  # mm of paper
+
+
+def assembly_sheets(run: Run, rows: Sequence[Row], meshes: Meshes) -> list[Sheet]:
+    layout, candidate = run.layout, run.candidate
+    assert layout is not None and candidate is not None
+    mechanism, radius = candidate.mechanism, layout.sizes.pin
+    ours = {body: meshes.of(body) for body in run.bodies[: len(layout.instances)]}
+    theirs = {body: meshes.of(body) for body in run.bodies[len(layout.instances) :]}
+    sections = [section(step, layout, mechanism, run.bodies, meshes) for step in layout.steps]
+    subject = Subject([body.placed for body in ours], list(ours.values()), False)
+    ballooned = _without_a_section(run, sections)
+    if mechanism.plane is None:
+        view, edges = ISOMETRIC, subject.projection(ISOMETRIC).visible
+        in_sight = arrangement.areas_in_sight(view, ours, list(ours))
+    else:
+        view = mechanism.plane[:3, :3].T
+        edges, in_sight = arrangement.plan_of(view, ours)
+    foreign = arrangement.foreign_areas(view, theirs)
+    scene = arrangement.Scene(view, edges, in_sight, foreign, subject.vertices)
+    items = _one_of_each({body: item for body, item in ballooned.items() if body in in_sight or body in foreign})
+    paths = arrangement.traced_paths(candidate)
+    content = Content(
+        arrangement.extent(scene, paths),
+        lambda scale: [arrangement.arrangement(scene, candidate, paths, items, radius, scale)],
+        tables(
+            ("Item", "Qty", "Name", "Material", "Standard"),
+            [(str(row.item), str(row.quantity), row.name, row.material, row.standard or row.source) for row in rows],
+        ),
+        _notes(mechanism, list(paths), bool(len(candidate.fit.targets)), bool(foreign)),
+        smallest_paper="A3",
+    )
+    mass = sum(row.quantity * (row.mass_g or 0) for row in rows)
+    sheets = compose(content, {"Title": "Assembly", "Quantity": "1", "Mass": f"{mass:.0f} g"})
+    if mechanism.plane is None:
+        sheets += _axes_sheets(mechanism, subject, radius)
+    return sheets + _joint_sheets(sections, item_numbers(layout))
+
+
+def _without_a_section(run: Run, sections: Sequence[Section]) -> dict[Body, int]:
+    """The links, and whatever no section shows, with their item numbers."""
+    assert run.layout is not None
+    parts = dict(enumerate(run.layout.parts, 1))
+    shown = {cut.instance.part for section in sections for cut in section.cuts if cut.instance.part.role != "body"}
+    return {body: item for body, item in item_of_each_body(run).items() if parts.get(item) not in shown}
+
+
+def _one_of_each(items: Mapping[Body, int]) -> dict[Body, int]:
+    first = {item: body for body, item in reversed(list(items.items()))}
+    return {first[item]: item for item in sorted(first)}
+
+
+def _notes(mechanism: Mechanism, traced: list[str], targets: bool, foreign: bool) -> list[str]:
+    low, high = map(mechanism.input_text, mechanism.span)
+    notes = [f"Shown at input 0. Joint {mechanism.input} is driven, from {low} to {high}."]
+    if traced:
+        crosses = " Crosses mark the places asked for." if targets else ""
+        notes.append(f"Dashed: the path of {listing(traced)}.{crosses}")
+    if foreign:
+        notes.append("Thin chain lines: your own attachments and obstacles.")
+    return [*notes, "The next sheets show each joint in section with its hardware, in the order of assembly."]
+
+
+def _axes_sheets(mechanism: Mechanism, subject: Subject, radius: float) -> list[Sheet]:
+    """The frame's axes in the views that show them true, and every link's distances and twists in a table."""
+    datums = joint_datums(mechanism, GROUND)
+    views = true_views(relations(datums))
+    if not views:
+        return []
+
+    def draw(scale: float) -> list[Block]:
+        drawn = [view.draw(subject, datums, scale, radius) for view in views]
+        for axes in drawn:
+            axes.name_all()
+        return [captioned(axes.figure.block, view.caption) for axes, view in zip(drawn, views, strict=True)]
+
+    rows = [(link, *pair.row) for link in mechanism.links for pair in relations(joint_datums(mechanism, link))]
+    notes = [
+        "A distance is the shortest between two axes, or from a ball's centre to an axis.",
+        "A right-hand twist turns one axis into the other as a right-hand screw would, going along their normal.",
+    ]
+    table = tables(("Link", "Between", "Distance", "Twist"), rows)
+    content = Content(subject.size(views[0].rotation), draw, table, notes, smallest_paper="A3")
+    return compose(content, {"Title": "Assembly: axes"})
+
+
+def _joint_sheets(sections: Sequence[Section], items: dict[str, int]) -> list[Sheet]:
+    numbered = [(count, section) for count, section in enumerate(sections, 1) if section.cuts]
+    if not numbered:
+        return []
+    largest = complex(*np.max([(section.size.real, section.size.imag) for _, section in numbered], axis=0))
+    scale = next(
+        (scale for scale in SCALES if fits(largest * scale, _SECTION_ROOM * (1 + (scale < 2) / 2))), SCALES[-1]
+    )
+    blocks = [section.draw(count, items, scale) for count, section in numbered]
+    return paginate(blocks, scale, {"Title": "Assembly: joints in section"})

@@ -1,0 +1,142 @@
+"""A section through the stack of parts on one joint, with the axis along the sheet."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from mechcad.cad.assembly import Body
+from mechcad.export.drawings.callouts import BALLOON, balloon, captioned, spots_in
+from mechcad.export.drawings.dimensions import linear, overall
+from mechcad.export.drawings.figure import Block, Figure
+from mechcad.export.drawings.projection import Meshes, area_of, strokes, turned_to, view_from
+from mechcad.export.marks import Area, line
+from mechcad.geometry import Array, flat, unit
+from mechcad.layout.parts import Instance, Layout, Step
+from mechcad.mechanism import Mechanism
+
+_THINNEST_HATCHED = 1.3  # mm on paper; anything thinner is filled
+_PITCHES = {"body": 1.8, "spacer": 1.0, "fastener": 0.8, "bearing": 0.6}
+
+
+class Cut(NamedTuple):
+    instance: Instance
+    area: shapely.Geometry
+
+
+@dataclass(frozen=True)
+class Section:
+    """The cut faces, about the step's own point. Links are broken off at the edge of `window`."""
+
+    step: Step
+    cuts: list[Cut]
+    window: shapely.Polygon
+
+    @property
+    def size(self) -> complex:
+        left, bottom, right, top = shapely.total_bounds([cut.area for cut in self.cuts])
+        return complex(right - left, top - bottom)
+
+    def draw(self, count: int, items: dict[str, int], scale: float) -> Block:
+        material = shapely.union_all([cut.area for cut in self.cuts])
+        figure, (left, _, right, _) = Figure(scale, material), material.bounds
+        figure.draw(self._faces(scale))
+        outlines = shapely.union_all([cut.area.boundary for cut in self.cuts], grid_size=1e-3)
+        broken_off = self.window.exterior.buffer(3e-3)
+        figure.draw(strokes(outlines.difference(broken_off), "SECTION"))
+        figure.draw(strokes(outlines.intersection(broken_off), "PHANTOM"))
+        figure.draw([line(left - 4 / scale, right + 4 / scale, layer="CENTRE")])
+        self._dimension(figure, material)
+        self._balloons(figure, items, material)
+        return captioned(figure.block, f"Step {count}: {self.step.joint}", self.step.text)
+
+    def _faces(self, scale: float) -> Iterator[Area]:
+        """Neighbours are hatched in opposite directions. By convention, a solid pin or screw is not hatched."""
+        counts = dict.fromkeys(_PITCHES, 0)
+        for instance, area in sorted(self.cuts, key=lambda cut: cut.area.bounds[0]):
+            role = instance.part.role
+            if role == "fastener" and area.intersects(shapely.LineString([(-1e6, 0), (1e6, 0)])):
+                continue
+            counts[role] += 1
+            thin = area.buffer(-_THINNEST_HATCHED / 2 / scale, 1).is_empty
+            angle = math.pi / 4 + math.pi / 2 * (counts[role] + (role != "body"))
+            yield Area(area, angle % math.pi, 0 if thin else _PITCHES[role] / scale)
+
+    def _dimension(self, figure: Figure, material: shapely.Geometry) -> None:
+        """Below the section: from the first link's face to that of each other link, then the whole stack."""
+        links = [cut.area for cut in self.cuts if cut.instance.part.role == "body"]
+        faces = sorted((face for area in links if (face := self._face(area)) is not None), key=lambda face: face.real)
+        for face in faces[1:]:
+            linear(figure, faces[0], face, 1, "(<>)", side=-1)
+        corners = flat(shapely.get_coordinates(material))
+        if self._face(material) is not None and corners.real.max() < self.window.bounds[2] - 1e-3:
+            overall(figure, corners[corners.imag < 1e-6] if len(faces) else corners, 1, "(<>)", side=-1)
+
+    def _face(self, area: shapely.Geometry) -> complex | None:
+        """The lower end of an area's left side, if that is a true face square to the axis."""
+        corners = flat(shapely.get_coordinates(area))
+        side = corners[corners.real < corners.real.min() + 1e-6]
+        square = np.ptp(side.imag) > 0.5 and side[0].real > self.window.bounds[0] + 1e-3
+        return complex(side[np.argmin(side.imag)]) if square else None
+
+    def _balloons(self, figure: Figure, items: dict[str, int], material: shapely.Geometry) -> None:
+        """One row above the section, in the order of the parts. Of a run of equal parts, one has a balloon."""
+        left, _, right, top = material.bounds
+        spots = []
+        for instance, area in self.cuts:
+            upper = area.intersection(shapely.box(left, 0, right, top))
+            spots.append((spots_in(upper if upper.area > 1e-6 else area)[0], items[instance.part.name]))
+        spots.sort(key=lambda spot: round(spot[0].real, 3))
+        spots = [spot for k, spot in enumerate(spots) if spot[1] not in [item for _, item in spots[max(k - 2, 0) : k]]]
+        places = _spread(np.array([spot.real for spot, _ in spots]) * figure.scale, BALLOON + 1.3)
+        for (spot, item), place in zip(spots, places, strict=True):
+            balloon(figure, item, [spot], complex(place, top * figure.scale + 13))
+
+
+def _spread(wanted: Array, pitch: float) -> Array:
+    """Places near those wanted, in the same order and at least `pitch` apart."""
+    steps = pitch * np.arange(len(wanted))
+    pushed_right, pushed_left = np.maximum.accumulate(wanted - steps), np.minimum.accumulate((wanted - steps)[::-1])
+    return (pushed_right + pushed_left[::-1]) / 2 + steps
+
+
+def section(step: Step, layout: Layout, mechanism: Mechanism, bodies: Sequence[Body], meshes: Meshes) -> Section:
+    """Through the joint's own hardware and the links that it joins. Its `cuts` are empty if the plane meets none."""
+    joint = mechanism.joints.get(step.joint)
+    members = [
+        (instance, meshes.of(body))
+        for instance, body in zip(layout.instances, bodies, strict=False)
+        if instance.joint == step.joint
+        or (
+            instance.part.role == "body"
+            and (instance.part.name in step.parts or (joint and instance.link in joint.links))
+        )
+    ]
+    axis = unit(step.axis)
+    normals = [side for instance, _ in members if instance.joint for side in instance.placement[:3, :3].T][:3]
+    normals = [np.array(joint.axis)] if joint and joint.slides and abs(axis @ joint.axis) < 0.5 else normals
+    normals = [side for side in normals if abs(side @ axis) < 1e-6] or [view_from(axis)[0]]
+    views = [np.array([axis, np.cross(normal, axis), normal]) for normal in normals]
+    slices = max(
+        ([turned_to(view, solid, step.at).slice(0) for _, solid in members] for view in views),
+        key=lambda slices: sum(piece.num_contour() for piece in slices),
+    )
+    cuts = [Cut(instance, area_of(piece)) for (instance, _), piece in zip(members, slices, strict=True)]
+    window = _window(cuts, step, layout)
+    cuts = [Cut(instance, area.intersection(window).buffer(0)) for instance, area in cuts]
+    return Section(step, [cut for cut in cuts if cut.area.area > 1e-4], window)
+
+
+def _window(cuts: Sequence[Cut], step: Step, layout: Layout) -> shapely.Polygon:
+    """All of the hardware that lies on this axis, and a little of each link."""
+    sizes = layout.sizes
+    reach = np.array([max(6 * sizes.pin, 3 * sizes.thickness), 0.6 * sizes.width])
+    for instance, area in cuts:
+        if instance.joint == step.joint and instance.part.role != "body" and not area.is_empty:
+            left, bottom, right, top = area.bounds
+            if max(bottom, -top) < 1.5 * sizes.width:
+                reach = np.maximum(reach, [max(-left, right) + sizes.thickness, max(-bottom, top) + 2])
+    return shapely.box(*-reach, *reach)
