@@ -14,7 +14,7 @@ from mechcad.geometry import Array, vec
 from mechcad.kinematics.ppgc import PARALLEL, PpgcShape
 from mechcad.mechanism import GROUND, Joint, Mechanism
 from mechcad.synthesis.proposal import Proposal
-from mechcad.synthesis.two_shafts import task_range
+from mechcad.synthesis.two_shafts.task import task_range
 
 
 def assemblies(task: PpgcTask) -> list[Proposal]:

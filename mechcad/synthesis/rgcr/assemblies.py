@@ -14,7 +14,7 @@ from mechcad.geometry import TURN, Array, frame, rotation, vec, wrapped
 from mechcad.kinematics.rgcr import RgcrShape
 from mechcad.mechanism import GROUND, Joint, Mechanism
 from mechcad.synthesis.proposal import Proposal
-from mechcad.synthesis.two_shafts import task_range
+from mechcad.synthesis.two_shafts.task import task_range
 
 
 def assemblies(task: RgcrTask) -> list[Proposal]:

@@ -1,79 +1,44 @@
-"""What the `ppgc` and `rgcr` tasks share: their checks, their pairs, and the figures reported for each assembly."""
+"""What is measured on the motion of a P-P-G-C or an R-G-C-R."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from math import degrees
+from math import degrees, radians
 from typing import Any
 
 import numpy as np
 
 from mechcad.design import Design
-from mechcad.design.tasks import PpgcTask, RgcrTask
-from mechcad.findings import Finding, InputError, NoAnswer, error, listing, warning
-from mechcad.geometry import TURN, Array, wrapped
+from mechcad.findings import Finding, NoAnswer, warning
+from mechcad.geometry import Array
 from mechcad.kinematics.measures import SAMPLES
 from mechcad.kinematics.motion import Motion, Mover
 from mechcad.kinematics.tilt import ball_tilt
 from mechcad.mechanism import Mechanism
 from mechcad.synthesis.proposal import Fit, Proposal, output_fit
+from mechcad.synthesis.two_shafts.task import ShaftTask, relative_pairs
 from mechcad.synthesis.verify import Candidate, verify
 
-ShaftTask = PpgcTask | RgcrTask
-
-
-def check_task(task: ShaftTask, dimensions: Sequence[str]) -> None:
-    given = [key for key in dimensions if getattr(task, key) is not None]
-    if task.pairs is not None and given:
-        message = f"task.pairs: the dimensions are computed from the pairs, so {listing(given)} cannot be given too."
-        raise _invalid(message, f"Remove pairs, or remove {listing(given)}.")
-    if task.pairs is None and len(given) < len(dimensions):
-        missing = listing(f"task.{key}" for key in dimensions if key not in given)
-        raise _invalid(f"{missing}: missing.", f"Give all of {listing(dimensions)}, or give pairs instead.")
-    if task.range and task.range[0] == task.range[1]:
-        raise _invalid("task.range: its two ends are the same.", "Give the input's first and last value.")
-    if task.pairs is not None:
-        _check_pairs(task)
-
-
-def _check_pairs(task: ShaftTask) -> None:
-    if len(task.pairs or ()) < 2:
-        raise _invalid("task.pairs: one pair describes no motion.", "Give two pairs or more.")
-    inputs, outputs = relative_pairs(task)
-    apart = inputs[:, None] - inputs
-    repeats = np.argwhere(np.triu(abs(wrapped(apart) if task.kind == "rgcr" else apart) < 1e-9, 1))
-    if len(repeats):
-        first, second = repeats[0] + 1
-        raise _invalid(f"task.pairs: pairs {first} and {second} put the input in the same position.", "Remove one.")
-    steps = np.sign(np.diff(inputs))
-    if (steps != steps[0]).any():
-        message = f"task.pairs: the input turns back at pair {np.argmax(steps != steps[0]) + 2}."
-        raise _invalid(message, "List the pairs so that the input only rises or only falls.")
-    if task.kind == "rgcr" and abs(inputs[-1]) > TURN:
-        raise _invalid("task.pairs: the inputs span more than one turn.", "Keep them within 360 deg.")
-    if abs(wrapped(outputs)).max() < 1e-9:
-        raise _invalid("task.pairs: the output angle is the same in every pair.", "Give a pair in which it differs.")
-
-
-def _invalid(message: str, remedy: str) -> InputError:
-    return InputError(error("invalid-design", message, remedy))
-
-
-def relative_pairs(task: ShaftTask) -> tuple[Array, Array]:
-    """The inputs and the outputs, counted from the first pair."""
-    pairs = np.array(task.pairs, float)
-    return pairs[:, 0] - pairs[0, 0], pairs[:, 1] - pairs[0, 1]
-
-
-def task_range(task: ShaftTask) -> tuple[float, float] | None:
-    return (min(task.range), max(task.range)) if task.range else None
+MET = radians(0.01)  # a smaller miss is lost in the play of any real joint
+MOST_EXACT = {"ppgc": 3, "rgcr": 8}
 
 
 def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
     task = design.task
     assert isinstance(task, ShaftTask)
     if task.pairs is not None:
-        return output_fit(mover, *relative_pairs(task))
+        fit = output_fit(mover, *relative_pairs(task))
+        return fit if design.require.max_error is not None else replace(fit, findings=tuple(_inexact(task, fit)))
     return Fit(unit="deg", findings=tuple(_output_at_rest(mover)))
+
+
+def _inexact(task: ShaftTask, fit: Fit) -> Iterator[Finding]:
+    if fit.error > MET:
+        yield warning(
+            "best-fit",
+            f"This mechanism does not meet the pairs exactly: it misses them by up to {degrees(fit.error):.3g} deg.",
+            f"Give fewer pairs ({MOST_EXACT[task.kind]} at most can be met in general), move the axes, "
+            "or accept the miss with require.max_error.",
+        )
 
 
 def _output_at_rest(mover: Mover) -> Iterator[Finding]:

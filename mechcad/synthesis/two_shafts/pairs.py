@@ -1,0 +1,121 @@
+"""Finds dimensions from pairs: searches, moves the best finds with the real solver, and ranks them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mechcad.design import Design
+from mechcad.findings import NoAnswer, error
+from mechcad.geometry import TURN, Array
+from mechcad.synthesis.proposal import Proposal, Proposals
+from mechcad.synthesis.two_shafts.descent import Problem, descend
+from mechcad.synthesis.two_shafts.figures import MET, with_figures
+from mechcad.synthesis.two_shafts.task import ShaftTask, relative_pairs, task_range
+from mechcad.synthesis.two_shafts.wishes import Family, breaches, flaws_of, scale_of
+
+MOST = 5
+RANGE_SAMPLES = 24
+SOUND = 0.7  # the worst flaw of a mechanism that is easy to make
+POSSIBLE = 1.15  # and of one that still ranks ahead of a sound best fit, if it is exact
+DISTINCT = 0.15  # of the scale: how far a joint must be from its place in a better candidate
+# (shifted, care): each wider search runs only if those before it found nothing exact and sound.
+SEARCHES = ((False, 1.0), (True, 1.0), (False, 0.05), (True, 0.05))
+
+
+@dataclass(frozen=True)
+class _Find:
+    parameters: Array
+    problem: Problem
+    miss: float
+    worst_flaw: float
+    price: float
+    allowed: bool
+
+    @property
+    def tier(self) -> int:
+        """Exact and sound; exact and possible; a sound fit; awkward; against [require]."""
+        if not self.allowed:
+            return 4
+        if self.miss <= MET and self.worst_flaw <= POSSIBLE:
+            return int(self.worst_flaw > SOUND)
+        return 2 if self.worst_flaw <= SOUND else 3
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        return self.tier, self.price if self.tier < 2 else self.miss
+
+
+def from_pairs(design: Design, family: Family) -> Proposals:
+    task = design.task
+    assert isinstance(task, ShaftTask)
+    inputs, outputs = relative_pairs(task)
+    problems = [
+        Problem(family, design.require, scale_of(task), np.r_[inputs, samples], np.r_[outputs, guesses], len(inputs))
+        for samples, guesses in _ranges(task, inputs, outputs)
+    ]
+    finds: list[_Find] = []
+    for shifted, care in SEARCHES:
+        for problem in problems:
+            if all(find.tier for find in finds):
+                finds += [_judged(problem, parameters) for parameters in descend(problem, shifted, care)]
+    moved = sorted(_moved(design, sorted(finds, key=lambda find: find.rank)), key=lambda entry: entry[0].rank)
+    if not moved:
+        message = "No mechanism on these two axes moves through the pairs."
+        raise NoAnswer(error("no-solution", message, "Ask for less output swing, or move the axes."))
+    last_tier = {0: 0, 1: 2}.get(moved[0][0].tier, moved[0][0].tier)  # beside an awkward exact answer, offer a fit
+    return Proposals([proposal for find, proposal in moved if find.tier <= last_tier][:MOST])
+
+
+def _ranges(task: ShaftTask, inputs: Array, outputs: Array) -> Iterator[tuple[Array, Array]]:
+    """Samples of each range to try, with rough outputs. A crank should turn fully, unless its range is given."""
+    ends = np.r_[inputs, task_range(task) or ()]
+    rising = np.argsort(inputs)
+    if task.kind == "rgcr" and (task.range is None or np.ptp(ends) >= TURN):
+        samples = np.linspace(0, TURN, RANGE_SAMPLES, endpoint=False)
+        steady = (np.diff(outputs) * outputs[-1] > 0).all() and abs(outputs[-1] / inputs[-1]) > 0.5
+        turning = [np.sign(outputs[-1] / inputs[-1])] if steady else []
+        for ratio in turning + [0] * int(np.ptp(outputs) < np.pi):  # the output turns fully too, or it rocks
+            yield samples, ratio * samples + np.interp(samples, inputs, outputs - ratio * inputs, period=TURN)
+    samples = np.linspace(ends.min(), ends.max(), RANGE_SAMPLES)
+    yield samples, np.interp(samples, inputs[rising], outputs[rising])
+
+
+def _judged(problem: Problem, parameters: Array) -> _Find:
+    trial = problem.family.move(parameters, problem.inputs, problem.guesses)
+    miss = float(abs(trial.outputs - problem.guesses)[: problem.pair_count].max())
+    transmission, others = flaws_of(trial)
+    flaws = np.r_[transmission.max(), others]
+    breach = max(each.max() for each in breaches(trial, problem.require, problem.scale))
+    allowed = breach < 5e-3 and miss <= (problem.require.max_error or np.inf)
+    return _Find(parameters, problem, miss, flaws.max(), (flaws**2).sum() + 0.3 * (miss > 1e-8), allowed)
+
+
+def _moved(design: Design, finds: Sequence[_Find]) -> Iterator[tuple[_Find, Proposal]]:
+    """The best distinct finds, judged again on their verified motion."""
+    places: list[Array] = []
+    tiers: list[int] = []
+    for find in finds:
+        if len(places) == 3 * MOST or tiers.count(0) == MOST or (find.tier > 2 and min(tiers, default=4) < find.tier):
+            return
+        problem, count = find.problem, find.problem.pair_count
+        pivots = problem.family.move(find.parameters, problem.inputs, problem.guesses).pivots
+        if tiers.count(find.tier) >= (3 if find.tier else MOST) or any(
+            abs(pivots - other).max() < DISTINCT * problem.scale for other in places
+        ):
+            continue
+        places.append(pivots)
+        try:
+            proposal = replace(problem.family.proposal(find.parameters), precision_inputs=tuple(problem.inputs[:count]))
+        except NoAnswer:
+            continue
+        proposal, candidate = with_figures(design, proposal)
+        if candidate is None:
+            continue
+        if candidate.ok:
+            inputs = np.r_[problem.inputs[:count], np.linspace(*candidate.mechanism.span, 73)]
+            outputs = candidate.mover.motion(inputs).turn(str(candidate.mechanism.output))[0]
+            find = _judged(replace(problem, inputs=inputs, guesses=outputs), find.parameters)
+        find = replace(find, miss=candidate.fit.error, allowed=candidate.ok)
+        tiers.append(find.tier)
+        yield find, proposal

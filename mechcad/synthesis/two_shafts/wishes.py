@@ -1,0 +1,76 @@
+"""How the search for dimensions sees a family of mechanisms, and how it prices what is hard to make."""
+
+from collections.abc import Iterator
+from math import radians
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from mechcad.design.schema import Require
+from mechcad.geometry import Array
+from mechcad.synthesis.proposal import Proposal
+from mechcad.synthesis.two_shafts.task import ShaftTask
+
+MARGIN = 0.01  # the search keeps this share inside each limit of [require], since it only samples the motion
+
+
+class Trial(NamedTuple):
+    """A batch of mechanisms [...], each moved to the same inputs.
+
+    `outputs` and the `sines` of the transmission angle are [..., sample]. A sine is negative where the loop is open or
+    on another branch. `flaws` [..., k] come from `flaw`. `lengths` [..., k] and the moving `pivots` [..., k, 3] are
+    those that [require] limits, in mm.
+    """
+
+    outputs: Array
+    sines: Array
+    flaws: Array
+    lengths: Array
+    pivots: Array
+
+
+class Family(Protocol):
+    """The mechanisms on a task's two axes, each a row of parameters of order 1.
+
+    The last parameter is 0 for the mechanisms that the four dimensions describe. Otherwise it moves the point from
+    which they are measured, which leaves the axes as they are.
+    """
+
+    def starts(self, rng: np.random.Generator, count: int) -> Array: ...
+
+    def move(self, parameters: Array, inputs: Array, guesses: Array) -> Trial:
+        """`inputs` starts with 0. `guesses` are rough outputs, for a family that has several branches."""
+
+    def proposal(self, parameters: Array) -> Proposal: ...
+
+
+def scale_of(task: ShaftTask) -> float:
+    """The length against which proportions are judged: from the input's point to the output's, if they are apart."""
+    apart = float(np.linalg.norm(np.subtract(task.output.at, task.input.at)))
+    return apart if apart > 1e-6 else 100.0
+
+
+def flaw(value: Array, good: float, bad: float) -> Array:
+    """0 for a value that is good or better, rising to 1 at one that can hardly be made."""
+    return np.maximum((value - good) / (bad - good), 0)
+
+
+def flaws_of(trial: Trial) -> tuple[Array, Array]:
+    """The transmission's flaw at each sample, and the other flaws."""
+    return flaw(trial.sines, np.sin(radians(60)), np.sin(radians(10))), trial.flaws
+
+
+def breaches(trial: Trial, require: Require, scale: float) -> Iterator[Array]:
+    """By how much each hard limit is broken: [..., k]."""
+    least = min((require.min_transmission_angle or radians(3)) * (1 + MARGIN), np.pi / 2)
+    yield np.maximum(np.sin(least) - trial.sines, 0)
+    if require.link_length:
+        yield _outside(trial.lengths, *np.array(require.link_length)) / scale
+    if require.moving_pivots_in:
+        low, high = np.sort(require.moving_pivots_in, axis=0)
+        yield _outside(trial.pivots[..., :2], low, high).reshape(*trial.pivots.shape[:-2], -1) / scale
+
+
+def _outside(values: Array, low: Array, high: Array) -> Array:
+    margin = MARGIN * np.minimum(high - low, np.maximum(abs(low), 1))
+    return np.maximum(np.maximum(low + margin - values, values - high + margin), 0)
