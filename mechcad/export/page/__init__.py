@@ -11,18 +11,34 @@ from mechcad.export.page.candidates import candidates_section
 from mechcad.export.page.markup import Content, Html, join, script_json
 from mechcad.export.page.parts_list import parts_section
 from mechcad.export.page.plots import plots_data
+from mechcad.export.page.region import region_content, region_of
 from mechcad.export.page.scene import scene_data
 from mechcad.export.page.summary import findings_list, headline, spot_list, verdict_cards
 from mechcad.export.run import Run
 
 # They are joined in this order into one module, so each sees what those before it define.
-_SCRIPTS = ("data", "matrices", "strokes", "camera", "solids", "player", "plots", "viewer", "main")
+_SCRIPTS = (
+    "data",
+    "matrices",
+    "strokes",
+    "camera",
+    "solids",
+    "player",
+    "plots",
+    "viewer",
+    "four-bar",
+    "choice",
+    "region",
+    "main",
+)
 
 
 def write_page(run: Run, path: Path) -> None:
     """Shows whatever the run has got as far as. The links to `run.files` hold while the page is beside them."""
     has_scene = bool(run.candidate or run.bodies)
-    data = {"scene": scene_data(run) if has_scene else None, "plots": plots_data(run)}
+    region = region_of(run.design)
+    region_slots, region_data = region_content(run, region) if region else ({}, None)
+    data = {"scene": scene_data(run) if has_scene else None, "plots": plots_data(run), "region": region_data}
     page = _filled(
         "page.html",
         name=run.name,
@@ -31,6 +47,7 @@ def write_page(run: Run, path: Path) -> None:
         verdict=[verdict_cards(run), findings_list(run.findings)],
         sections=[
             _filled("viewer.html", spots=spot_list(run)) if has_scene else None,
+            _filled("region.html", **region_slots) if region else None,
             candidates_section(run),
             parts_section(run),
         ],

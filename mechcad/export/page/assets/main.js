@@ -9,3 +9,4 @@ if (DATA.scene) {
   if (clashes.length) player.jump(clashes[0].input);
   else player?.play(!CALM);
 }
+if (DATA.region) new RegionMaps(DATA.region);

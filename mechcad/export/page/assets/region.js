@@ -1,0 +1,121 @@
+// The maps of the solution region, the Burmester curves, and the four-bar and design lines of the chosen cell.
+
+const CURVE_STYLES = [{ colour: "#1c5fae", width: 1.6 }, { colour: "#b36b00", width: 1.6, kind: "dashes" }];
+const CURVES_REACH = 1.6; // task sizes round the poses
+const FOUR_BAR_REACH = 12; // a pivot farther away than this is left off the picture
+
+class RegionMaps {
+  constructor(region) {
+    this.region = region;
+    this.poses = region.targets.flatMap((stroke) => triples(stroke.points));
+    const canvases = [...document.querySelectorAll(".chart canvas")];
+    this.drawFourBar = redrawing(byId("four-bar"), () => this.paintFourBar());
+    this.redraws = [
+      ...canvases.map((canvas, k) => this.connectMap(canvas, region.maps[k])),
+      redrawing(byId("curves"), () => this.paintCurves()),
+      this.drawFourBar,
+    ];
+    this.wake = animate(byId("four-bar"), () => this.running && this.fourBar, (seconds) => {
+      advance(this.drive, seconds, ...this.fourBar.range, this.fourBar.comesRound);
+      this.drawFourBar();
+    });
+    byId("copy").addEventListener("click", () => {
+      const tell = (word) => () => (byId("copy").textContent = word);
+      navigator.clipboard.writeText(byId("lines").textContent).then(tell("Copied"), tell("Select them to copy."));
+    });
+    this.choose(region.start, !CALM);
+  }
+
+  /** The input's dyad runs to the right and the follower's upward. Returns the map's redraw. */
+  connectMap(canvas, { cells, colours }) {
+    const { count } = this.region;
+    const image = new ImageData(count, count);
+    const palette = colours.map((code) => [...[1, 3, 5].map((k) => parseInt(code.slice(k, k + 2), 16)), 255]);
+    cells.forEach((kind, cell) => {
+      image.data.set(palette[kind], 4 * ((count - 1 - (cell % count)) * count + Math.floor(cell / count)));
+    });
+    const picture = element("canvas", { width: count, height: count });
+    picture.getContext("2d").putImageData(image, 0, 0);
+    onPick(canvas, (x, y) => {
+      const { width, height } = canvas.getBoundingClientRect();
+      this.choose([x / width, 1 - y / height].map((share) => Math.floor(share * count)));
+    });
+    canvas.addEventListener("keydown", (event) => {
+      const step = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }[event.key];
+      if (!step) return;
+      event.preventDefault();
+      this.choose(plus(this.cell, step));
+    });
+    return redrawing(canvas, () => this.paintMap(canvas, picture));
+  }
+
+  paintMap(canvas, picture) {
+    const { count, branchStarts, candidates } = this.region;
+    const [pen, width, height] = blankSheet(canvas);
+    const pixel = ([i, j]) => [((i + 0.5) / count) * width, (1 - (j + 0.5) / count) * height];
+    pen.imageSmoothingEnabled = canvas.width < count;
+    pen.drawImage(picture, 0, 0, width, height);
+    for (const start of branchStarts) {
+      const [x, y] = pixel([start - 0.5, start - 0.5]);
+      for (const line of [[[x, 0], [x, height]], [[0, y], [width, y]]]) paint(pen, { colour: "#fff", width: 1.5 }, line);
+    }
+    candidates.map(pixel).forEach(([x, y], k) => {
+      paint(pen, { kind: "dots", colour: "#fff", width: 7 }, [[x, y]]);
+      paint(pen, { kind: "dots", colour: INK, width: 4 }, [[x, y]]);
+      write(pen, k + 1, x + (x > width - 22 ? -11 : 11), clamp(y - 4, 12, height - 3), INK, "center", "700 11px");
+    });
+    paintRing(pen, pixel(this.cell), 7, INK);
+  }
+
+  /** A sheet that frames some points, with the poses on it. Returns the pen and a painter of strokes in millimetres. */
+  sheetFor(canvas, points) {
+    const [pen, width, height] = blankSheet(canvas);
+    const camera = new Camera([[1, 0, 0], [0, 1, 0], [0, 0, 1]]);
+    camera.look([0, 0]);
+    camera.fit(points.map(([x, y]) => [x, y, 0]), [width, height]);
+    const toPixels = camera.toPixels;
+    paintAll(pen, this.region.targets, () => toPixels);
+    paintScale(pen, 12, height - 10, camera.scale);
+    return (style, own) => paint(pen, style, own.map(([x, y]) => carry(toPixels, [x, y, 0])));
+  }
+
+  paintCurves() {
+    const { curves, size, colours } = this.region;
+    const middle = middleOf(boxRound(this.poses));
+    const draw = this.sheetFor(byId("curves"), [-1, 1].map((k) => middle.map((value) => value + k * CURVES_REACH * size)));
+    curves.forEach((pieces, k) => {
+      for (const piece of pieces) {
+        // Dashing a line that runs nearly to infinity would take for ever.
+        const points = Array.from({ length: piece.length / 2 }, (_, index) => piece.slice(2 * index, 2 * index + 2));
+        draw(CURVE_STYLES[k], points.map((point) => (apart(point, middle) < 200 * size ? point : [NaN, NaN])));
+      }
+    });
+    this.cell.forEach((index, k) => {
+      const { fixed, moving, far } = this.region.dyads[index];
+      if (!far) draw({ colour: colours[2 * k], width: 3.5 }, [fixed, moving]);
+      draw({ kind: "dots", colour: INK, width: 9 }, [fixed, moving]);
+      draw({ kind: "dots", colour: "#fff", width: 5 }, [moving]);
+    });
+  }
+
+  paintFourBar() {
+    const draw = this.sheetFor(byId("four-bar"), this.room);
+    for (const stroke of this.fourBar?.strokes(this.drive.value, this.region.colours) ?? []) draw(...stroke);
+  }
+
+  choose(cell, running = true) {
+    const { region } = this;
+    this.cell = cell.map((index) => clamp(index, 0, region.count - 1));
+    const [i, j] = this.cell;
+    const type = region.typeNames[region.type[i * region.count + j]];
+    this.fourBar = type === "none" ? null : new FourBar(region.dyads[i], region.dyads[j], region);
+    const swept = (this.fourBar?.inputs ?? [])
+      .filter((_, k) => k % 10 === 0)
+      .flatMap((input) => this.fourBar.strokes(input, region.colours).slice(1).flatMap(([, points]) => points));
+    this.room = [...this.poses, ...swept.filter((point) => apart(point, region.traced) < FOUR_BAR_REACH * region.size)];
+    Object.assign(this, { running, drive: { value: 0, direction: 1 } });
+    describeCell(region, this.cell, type, this.fourBar);
+    for (const redraw of this.redraws) redraw();
+    this.wake();
+  }
+}
