@@ -1,0 +1,118 @@
+"""The bars that join the hubs of a link, and the posts that carry the fixed hubs.
+
+A bar runs straight into a hub if it stays between the hub's faces until it is clear of the joint. Otherwise the hub
+grows a flat lug, square to its axis, and the bar starts from the end of that. Lugs also lead a bar round obstacles.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from mechcad.geometry import Array
+from mechcad.layout.spatial.blocks import Block, Kind
+from mechcad.layout.spatial.gauge import Gauge
+from mechcad.layout.spatial.hubs import Choice, Freedom, Hub
+from mechcad.layout.spatial.prisms import Prism, across, cross, placed_at
+
+_SWING = math.radians(15)
+_LUG_COST = 1.5
+_LUG_WIDTH = 1.15  # of the bar's: faces that only graze each other make booleans fail
+_SKEW_THICKNESS = 0.8  # likewise for a bar that is not in the plane of its hubs
+
+
+class Bar(NamedTuple):
+    blocks: tuple[Block, ...]
+    cost: float
+
+
+def lug_freedoms(end: str) -> list[Freedom]:
+    return [Freedom(f"reach{end}", 0, 40, ordered=True), Freedom(f"swing{end}", -12, 12, ordered=True)]
+
+
+def bar_between(a: Hub, b: Hub, choice: Choice, gauge: Gauge) -> Bar:
+    line, width = b.anchor - a.anchor, gauge.width
+    if math.hypot(*line) < 0.5 * min(a.prism.radius, b.prism.radius):
+        return Bar((), 0.0)  # the hubs have run into one
+    level = abs(line @ a.axis) + gauge.pin * math.hypot(*cross(a.axis, b.axis)) < 1e-9
+    thickness = gauge.thickness * (1 if level else _SKEW_THICKNESS)
+    lugs = [
+        _lug(hub, toward, choice.get(f"reach{end}", 0), choice.get(f"swing{end}", 0), width, gauge.thickness, gauge)
+        for hub, toward, end in ((a, line, "0"), (b, -line, "1"))
+    ]
+    for wanted in ((False, False), (False, True), (True, False), (True, True)):
+        if any(lug.forced and not want for lug, want in zip(lugs, wanted, strict=True)):
+            continue
+        start, end = (lug.end if want else hub.anchor for hub, lug, want in zip((a, b), lugs, wanted, strict=True))
+        direct = sorted((hub for hub, want in zip((a, b), wanted, strict=True) if not want), key=_room)
+        length = math.hypot(*(end - start))
+        along = (end - start) / length if length > 1e-6 else across(a.axis)
+        place = placed_at((start + end) / 2, along, across(along, (direct or [a])[0].axis, line))
+        if all(_enters(hub, place, width, thickness) for hub in direct):
+            break
+    used = [lug for lug, want in zip(lugs, wanted, strict=True) if want]
+    prism = Prism(place, (max(length, 1.0) / 2, width / 2, thickness / 2))
+    leaves = sum(hub.stack for hub in direct)
+    bar = Block(prism, a.link, Kind.BODY, f"the bar of '{a.link}'", a.piece, leaves=leaves)
+    return Bar((bar, *(lug.block for lug in used)), length / gauge.pin + sum(lug.cost for lug in used))
+
+
+@dataclass(frozen=True, eq=False)
+class Post:
+    """A pedestal's upright, before the height of the base is known. The x axis of `top` points down."""
+
+    hub: Hub
+    top: Array
+    width: float
+    thickness: float
+    lug: Bar
+
+    def block(self, height: float) -> Block:
+        place = self.top.copy()
+        place[:3, 3] += height / 2 * place[:3, 0]
+        prism = Prism(place, (height / 2, self.width / 2, self.thickness / 2))
+        leaves = 0 if self.lug.blocks else self.hub.stack
+        return Block(prism, self.hub.link, Kind.BODY, f"the pedestal of {self.hub.joint}", self.hub.piece, 0, leaves)
+
+
+def post_under(hub: Hub, up: Array, choice: Choice, gauge: Gauge) -> Post:
+    top = placed_at(hub.anchor, -up, across(up, hub.axis))
+    length, width = 2 * hub.prism.half[2], 1.6 * hub.prism.radius
+    lug = _lug(hub, -up, choice["reach"], choice["swing"], width, length, gauge)
+    if not lug.forced:
+        full = width + 2 * hub.prism.half[0] * abs(top[:3, 1] @ hub.prism.place[:3, 0])
+        for thickness in (length, _SKEW_THICKNESS * gauge.thickness):
+            if _enters(hub, top, full, thickness):
+                return Post(hub, top, full, thickness, Bar((), 0.0 if thickness == length else _LUG_COST))
+    top = placed_at(lug.end, -up, across(up, hub.axis, lug.end - hub.anchor))
+    return Post(hub, top, width, _SKEW_THICKNESS * min(length, width), Bar((lug.block,), lug.cost + _LUG_COST))
+
+
+class _Lug(NamedTuple):
+    block: Block
+    end: Array
+    cost: float
+    forced: bool
+
+
+def _lug(hub: Hub, toward: Array, reach: int, swing: int, width: float, thickness: float, gauge: Gauge) -> _Lug:
+    ahead, lanes = across(hub.axis, toward, hub.prism.place[:3, 1]), hub.prism.place[:3, 0]
+    way = math.cos(swing * _SWING) * ahead + math.sin(swing * _SWING) * cross(hub.axis, ahead)
+    radius = _LUG_WIDTH * width / 2
+    length = hub.clear + hub.prism.half[0] * abs(way @ lanes) + radius + gauge.margin + reach * gauge.step
+    prism = Prism(placed_at(hub.anchor + length / 2 * way, way, hub.axis), (length / 2, 0.0, thickness / 2), radius)
+    block = Block(prism, hub.link, Kind.BODY, f"the lug of '{hub.link}' at {hub.joint}", hub.piece, leaves=hub.stack)
+    return _Lug(block, hub.anchor + length * way, _LUG_COST + length / gauge.pin, bool(reach or swing))
+
+
+def _room(hub: Hub) -> float:
+    """From the anchor to the nearer face."""
+    return hub.prism.half[2] - abs(hub.seat)
+
+
+def _enters(hub: Hub, bar: Array, width: float, thickness: float) -> bool:
+    """Whether a bar along the x axis of `bar` stays between the hub's faces for as long as it is beside the joint."""
+    rise, roll, flat = abs(hub.axis @ bar[:3, :3])
+    if rise > 0.7:
+        return False
+    run = hub.clear + hub.prism.half[0] * abs(bar[:3, 0] @ hub.prism.place[:3, 0]) + rise * thickness / 2
+    return bool(run * rise / math.sqrt(1 - rise**2) + (roll * width + flat * thickness) / 2 <= _room(hub) + 1e-9)

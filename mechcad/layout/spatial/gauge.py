@@ -1,0 +1,130 @@
+"""Every size of a spatial machine, from its pin diameter and whatever `[fabrication]` fixes."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from mechcad.design.schema import Fabrication
+from mechcad.findings import InputError, error, listing
+from mechcad.layout.hardware import tables
+from mechcad.layout.materials import STEEL, body_material
+from mechcad.layout.parts import Material, Sizes
+
+_PINS = (4, 5, 6, 8, 10, 12, 16, 20)
+_SLENDERNESS = 17  # the mechanism's size over its pin
+_LOOSEST = 0.1  # of the pin: with a larger clearance a ball would pull out of its cap
+
+
+def rounded_up(length: float, step: float = 0.5) -> float:
+    return math.ceil(length / step - 1e-9) * step
+
+
+@dataclass(frozen=True)
+class Gauge:
+    sizes: Sizes
+    ball_bearings: bool
+    motor: bool
+
+    @cached_property
+    def pin(self) -> float:
+        return self.sizes.pin
+
+    @cached_property
+    def thickness(self) -> float:
+        """Of a bar, along its joints' axes."""
+        return self.sizes.thickness
+
+    @cached_property
+    def width(self) -> float:
+        return self.sizes.width
+
+    @cached_property
+    def printed(self) -> bool:
+        return self.sizes.process == "print"
+
+    @cached_property
+    def step(self) -> float:
+        """By which the search moves things."""
+        return self.pin / 4
+
+    @cached_property
+    def margin(self) -> float:
+        """The gap kept between links, outside their fits."""
+        return rounded_up(self.pin / 6)
+
+    @cached_property
+    def play(self) -> float:
+        """The end play of a revolute joint."""
+        return 2 * min(self.sizes.clearance, 0.25)
+
+    @cached_property
+    def thread(self) -> float:
+        return self.pin / 2
+
+    @cached_property
+    def pin_material(self) -> Material:
+        return self.sizes.material if self.printed else STEEL
+
+    @cached_property
+    def hub_radius(self) -> float:
+        return rounded_up(max(self.pin, 0.65 * self.width))
+
+    @cached_property
+    def pocket_bore(self) -> float:
+        """Printed holes come out small."""
+        return self.pin + (min(self.sizes.clearance, 0.3) if self.printed else 0.0)
+
+    @cached_property
+    def lane(self) -> float:
+        """Half the distance between the two rods of a prismatic joint."""
+        return 1.25 * self.pin
+
+    def hub_length(self, pins: float) -> float:
+        return max(rounded_up(pins * self.pin), self.thickness)
+
+    def rolls(self, slides: bool) -> bool:
+        """Whether a joint runs in ball bearings, which a sliding one cannot."""
+        return self.ball_bearings and not slides
+
+    def housing_bore(self, slides: bool) -> float:
+        if self.printed:
+            return self.pin + 2 * self.sizes.clearance
+        return tables.BEARINGS[self.pin].outside if self.rolls(slides) else tables.BUSHES[self.pin][0]
+
+    def housing_radius(self, slides: bool) -> float:
+        return max(self.hub_radius, rounded_up(self.housing_bore(slides) / 2 + 0.35 * self.pin))
+
+    def housing_length(self, slides: bool) -> float:
+        """A long sleeve is slow to jam."""
+        bearings = 2 * tables.BEARINGS[self.pin].width + 2 if self.rolls(slides) else 0.0
+        return max(self.hub_length(4 if slides else 2.5), bearings)
+
+
+def gauges(fabrication: Fabrication, size: float) -> list[Gauge]:
+    """The gauge that suits a mechanism of this size, then the next thinner ones to fall back on."""
+    process = fabrication.process or "print"
+    if process == "laser":
+        message = "fabrication.process: a spatial mechanism has skew axes, so it cannot be cut from flat sheet."
+        raise InputError(error("not-flat", message, "Use 'print' or 'machine'."))
+    ball_bearings = process == "machine" and fabrication.bearing == "ball"
+    stock = [pin for pin in _PINS if not ball_bearings or pin in tables.BEARINGS]
+    if fabrication.pin is None:
+        usual = min(stock, key=lambda pin: abs(math.log(pin * _SLENDERNESS / size)))
+        pins = [pin for pin in reversed(stock) if pin <= max(usual, 6 if process == "print" else 5)]
+    else:
+        pins = [pin for pin in stock if abs(pin - fabrication.pin) < 1e-6]
+    if not pins:
+        message = f"fabrication.pin: there is no {fabrication.pin:g} mm pin for a spatial mechanism."
+        raise InputError(error("no-such-pin", message, f"Use {listing(stock, 'or')} mm."))
+    clearance = fabrication.clearance or (0.25 if process == "print" else 0.05)
+    if clearance > _LOOSEST * pins[0]:
+        message = f"fabrication.clearance: {clearance:g} mm is too loose to hold a joint with a {pins[0]} mm pin."
+        raise InputError(error("too-loose", message, f"Make it {_LOOSEST * pins[0]:g} mm or less."))
+    material, sheet = body_material(fabrication, process), fabrication.sheet or (600.0, 400.0)
+
+    def gauge(pin: float) -> Gauge:
+        thickness, width = fabrication.thickness or 1.5 * pin, fabrication.width or rounded_up(1.25 * pin)
+        sizes = Sizes(process, thickness, width, pin, clearance, 0.0, sheet, material)
+        return Gauge(sizes, ball_bearings, fabrication.drive == "motor")
+
+    return [gauge(pin) for pin in pins[:: 1 if len(pins) < 6 else 2][:3] if clearance <= _LOOSEST * pin]

@@ -1,0 +1,80 @@
+"""The steps of the spatial layout in order: choose sizes, search for an arrangement, then make its parts."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mechcad.design.schema import Fabrication
+from mechcad.findings import Finding, NoAnswer, error, warning
+from mechcad.kinematics.motion import Motion, Mover
+from mechcad.layout.parts import Layout
+from mechcad.layout.spatial.arrangement import Arrangement, Arranger
+from mechcad.layout.spatial.ball_parts import fit_out_ball
+from mechcad.layout.spatial.balls import PlacedBall
+from mechcad.layout.spatial.blocks import Conflict
+from mechcad.layout.spatial.frame import fit_out_frame
+from mechcad.layout.spatial.gauge import Gauge, gauges
+from mechcad.layout.spatial.kit import Kit
+from mechcad.layout.spatial.pieces import make_pieces
+from mechcad.layout.spatial.search import Search
+from mechcad.layout.spatial.shaft_parts import fit_out_shaft
+from mechcad.layout.spatial.shafts import PlacedShaft
+from mechcad.mechanism import Mechanism
+
+_SAMPLES = 721
+
+
+def lay_out_spatial(mover: Mover, fabrication: Fabrication) -> Layout:
+    """Raises NoAnswer if a ball tilts too far, or if no arrangement is found in which the links clear each other."""
+    motion = mover.motion(np.linspace(*mover.mechanism.span, _SAMPLES))
+    for gauge in gauges(fabrication, _size(motion)):
+        best = Search(Arranger(motion, gauge), motion.poses).run()
+        if not best.conflicts:
+            return _layout(best.arrangement, gauge, motion.mechanism)
+    raise NoAnswer(_no_room(max(best.conflicts, key=lambda conflict: conflict.depth), motion, gauge))
+
+
+def _size(motion: Motion) -> float:
+    """The diagonal of the box that the joints move in."""
+    paths = np.concatenate([motion.trace(name)[0] for name in motion.mechanism.joints])
+    return float(np.linalg.norm(np.ptp(paths, axis=0))) or 1.0
+
+
+def _layout(arrangement: Arrangement, gauge: Gauge, mechanism: Mechanism) -> Layout:
+    """The chain is put together loose and then screwed down; the balls, which close it most easily, come last."""
+    kit, joints = Kit(gauge), arrangement.joints
+    for name in mechanism.joints:
+        if isinstance(joint := joints[name], PlacedShaft):
+            fit_out_shaft(kit, name, joint)
+    overhead = np.array([hub.anchor for joint in joints.values() for hub in joint.hubs])
+    fit_out_frame(kit, arrangement.posts, arrangement.floor, overhead)
+    for name in mechanism.joints:
+        if isinstance(joint := joints[name], PlacedBall):
+            fit_out_ball(kit, name, joint)
+    pieces = make_pieces(kit, arrangement.blocks)
+    steps = []
+    for step in kit.steps:
+        hubs = joints[step.joint].hubs if step.joint in joints else [post.hub for post in arrangement.posts]
+        names = dict.fromkeys([*(pieces[hub.piece].part.name for hub in hubs), *step.parts])
+        steps.append(replace(step, parts=tuple(names)))
+    return Layout(gauge.sizes, (*pieces.values(), *kit.instances), tuple(steps), _warnings(gauge, mechanism))
+
+
+def _warnings(gauge: Gauge, mechanism: Mechanism) -> tuple[Finding, ...]:
+    if not (gauge.motor and mechanism.joints[mechanism.input].slides):
+        return ()
+    message = f"The input {mechanism.input} slides, so it has no shaft for a motor."
+    return (warning("sliding-input", message, f"Drive its sleeve by the M{gauge.thread:g} hole between the rods."),)
+
+
+def _no_room(conflict: Conflict, motion: Motion, gauge: Gauge) -> Finding:
+    first, second = conflict.first, conflict.second
+    when = (
+        "" if first.link == second.link else f" at input {motion.mechanism.input_text(motion.inputs[conflict.sample])}"
+    )
+    message = (
+        f"No way was found to keep the parts clear of each other, even with a {gauge.pin:g} mm pin. "
+        f"At best, {first.label} and {second.label} lack {conflict.depth:.1f} mm of room{when}."
+    )
+    remedy = "Scale the design up, shorten the range, set a smaller fabrication.pin, or pick another candidate."
+    return error("no-room", message, remedy)
