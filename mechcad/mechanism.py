@@ -14,6 +14,11 @@ import numpy as np
 from mechcad.geometry import Array, Vec, Z, carry, frame, unit, vec
 
 GROUND = "ground"
+OBSTACLES = "obstacles"  # stands where a link's name would, for the user's own solids that stay with the ground
+FOUR_BAR_TYPES = ("crank-rocker", "drag-link", "rocker-crank", "double-rocker", "triple-rocker", "change-point")
+# By the joints round the loop, from the ground back to it.
+SLIDER_TYPES = {"RRRP": "slider-crank", "PRRR": "slider-crank", "RRPR": "swinging-block", "RPRR": "swinging-block"}
+SLIDER_TYPES |= {"RRPP": "scotch-yoke", "PPRR": "scotch-yoke", "PRRP": "double-slider"}
 JointType = Literal["revolute", "prismatic", "cylindrical", "spherical"]
 
 

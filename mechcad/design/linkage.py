@@ -1,58 +1,155 @@
 """The `linkage` task: a mechanism written out joint by joint."""
 
 import math
-from typing import Any, Literal
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from mechcad.design.values import Direction, Place, Section, Size, scale
+from mechcad.design import limits
+from mechcad.design.values import (
+    NUMBER_OR_TEXT,
+    AnyCase,
+    Direction,
+    Name,
+    Place,
+    Section,
+    Size,
+    angle_in_radians,
+    context,
+    length_in_mm,
+    ordered_range,
+)
+from mechcad.findings import suggestion
 from mechcad.geometry import Z, vec
-from mechcad.mechanism import Joint, JointType, Mechanism, Point, Setting
+from mechcad.mechanism import GROUND, OBSTACLES, Joint, JointType, Mechanism, Point, Setting
+
+Fault = tuple[str, str, str]  # the key, what is wrong with it, and the cure
 
 
 class JointEntry(Section):
-    links: tuple[str, ...] = Field(min_length=2)
+    links: tuple[Name, ...] = Field(min_length=2, max_length=limits.JOINTS)
     at: Place
-    type: JointType = "revolute"
+    type: Annotated[JointType, AnyCase] = "revolute"
     axis: Direction = Z
 
 
 class PointEntry(Section):
-    link: str
+    link: Name
     at: Place
 
 
 class SettingEntry(Section):
-    joint: str
+    joint: Name
     at: Place
+
+
+def matching(name: str, names: Iterable[str]) -> str:
+    """The one name that differs from this in letter case at most; otherwise the name as it is."""
+    matches = [other for other in names if other.casefold() == name.casefold()]
+    return matches[0] if len(matches) == 1 else name
 
 
 class LinkageTask(Section):
     kind: Literal["linkage"]
-    joints: dict[str, JointEntry]
-    input: str
-    output: str | None = None
-    points: dict[str, PointEntry] = {}
-    range: tuple[float, float] | None = None
-    lengths: dict[str, Size] = {}
-    settings: dict[str, SettingEntry] = {}
+    joints: dict[Name, JointEntry] = Field(min_length=1, max_length=limits.JOINTS)
+    input: Name
+    output: Name | None = None
+    points: dict[Name, PointEntry] = Field({}, max_length=limits.JOINTS)
+    range: tuple[Annotated[float, NUMBER_OR_TEXT], Annotated[float, NUMBER_OR_TEXT]] | None = None
+    lengths: dict[str, Size] = Field({}, max_length=4 * limits.JOINTS)
+    settings: dict[Name, SettingEntry] = Field({}, max_length=8)
 
-    @field_validator("range")
+    @field_validator("range", mode="before")
     @classmethod
-    def _in_input_units(cls, value: Any, info: ValidationInfo) -> Any:
-        driven = info.data.get("joints", {}).get(info.data.get("input"))
-        factor = scale(info) if driven and driven.type == "prismatic" else math.radians(1)
-        return value and (min(value) * factor, max(value) * factor)
+    def _in_the_inputs_unit(cls, ends: Any, info: ValidationInfo) -> Any:
+        joints = info.data.get("joints", {})
+        driven = joints.get(matching(info.data.get("input", ""), joints))
+        if driven is None:
+            return None  # that fault is reported where it lies
+        if not isinstance(ends, list | tuple) or len(ends) != 2:
+            return ends
+        if driven.type == "prismatic":
+            low, high = (length_in_mm(end, context(info, "scale", 1.0)) for end in ends)
+            return ordered_range((low, high), math.inf)
+        return ordered_range((angle_in_radians(ends[0]), angle_in_radians(ends[1])), limits.RANGE_TURNS * math.tau)
 
     def sketch(self) -> Mechanism:
+        spelling = self._link_spellings()
         return Mechanism(
-            {name: Joint(j.links, vec(j.at), j.type, vec(j.axis)) for name, j in self.joints.items()},
-            self.input,
-            {name: Point(p.link, vec(p.at)) for name, p in self.points.items()},
-            self.output,
+            {
+                n: Joint(tuple(spelling[k] for k in j.links), vec(j.at), j.type, vec(j.axis))
+                for n, j in self.joints.items()
+            },
+            matching(self.input, self.joints),
+            {n: Point(matching(p.link, set(spelling.values())), vec(p.at)) for n, p in self.points.items()},
+            self.output and matching(self.output, self.joints),
             self.range,
-            {name: Setting(s.joint, vec(s.at)) for name, s in self.settings.items()},
+            {name: Setting(matching(s.joint, self.joints), vec(s.at)) for name, s in self.settings.items()},
         )
 
     def pair_lengths(self) -> dict[tuple[str, str], float]:
-        return {(key.split("-")[0], key.split("-")[1]): length for key, length in self.lengths.items()}
+        return {self._ends(key): length for key, length in self.lengths.items()}
+
+    def faults(self) -> Iterator[Fault]:
+        """What is wrong between the keys, once each is valid by itself."""
+        sketch = self.sketch()
+        yield from _joint_faults(sketch)
+        yield from _reference_faults(sketch)
+        names, seen = [*self.joints, *self.points], set()
+        for key in self.lengths:
+            ends, place = self._ends(key), f"lengths.{key}"
+            if unknown := [end for end in ends if end not in names]:
+                cure = suggestion(unknown[0], names) if all(ends) else "Write it as A-B = 75."
+                yield place, f"names '{unknown[0]}', which is not a joint or a point", cure
+            elif ends[0] == ends[1] or frozenset(ends) in seen:
+                yield place, "repeats a name or an earlier length", "Remove it."
+            seen.add(frozenset(ends))
+
+    def _ends(self, key: str) -> tuple[str, str]:
+        """Names may hold hyphens themselves, so try each one as the divider."""
+        names = [*self.joints, *self.points]
+        splits = [(key[:index], key[index + 1 :]) for index, letter in enumerate(key[:300]) if letter in "-–"]
+        pairs = [(matching(a.strip(), names), matching(b.strip(), names)) for a, b in splits]
+        return max(pairs, key=lambda pair: sum(end in names for end in pair), default=(key, ""))
+
+    def _link_spellings(self) -> dict[str, str]:
+        """A spelling used once is taken for the link that it differs from only in letter case."""
+        counts = Counter(link for joint in self.joints.values() for link in joint.links)
+        usual = {link.casefold(): link for link, _ in reversed(counts.most_common())} | {GROUND: GROUND}
+        return {k: usual[k.casefold()] if count == 1 or k.casefold() == GROUND else k for k, count in counts.items()}
+
+
+def _joint_faults(sketch: Mechanism) -> Iterator[Fault]:
+    if not sketch.joints_of(GROUND):
+        yield "joints", "has no joint on the fixed link", f"Name the fixed link '{GROUND}'."
+    for name, joint in sketch.joints.items():
+        key = f"joints.{name}.links"
+        if repeated := [link for link, count in Counter(joint.links).items() if count > 1]:
+            yield key, f"joins '{repeated[0]}' to itself", "A joint needs two different links."
+        if len(joint.links) > 2 and joint.type != "revolute":
+            yield key, f"has {len(joint.links)} links, but only a revolute joint can be shared", "Give it two."
+        if OBSTACLES in joint.links:
+            yield key, f"uses '{OBSTACLES}', a name that is kept for the [[obstacle]] solids", "Rename that link."
+
+
+def _reference_faults(sketch: Mechanism) -> Iterator[Fault]:
+    named = {"input": sketch.input, "output": sketch.output}
+    named |= {f"settings.{name}.joint": setting.joint for name, setting in sketch.settings.items()}
+    for key, name in named.items():
+        if name is not None and name not in sketch.joints:
+            yield key, f"names '{name}', which is not a joint", suggestion(name, sketch.joints)
+        elif name is not None and sketch.joints[name].type == "spherical":
+            yield key, f"names the ball joint '{name}', which has no single value", "Name a joint that turns or slides."
+        elif name is not None and key.startswith("settings") and (sketch.joints[name].slides or sketch.plane is None):
+            yield key, f"names '{name}'", "Only a revolute joint of a planar linkage can be adjusted."
+    for name, point in sketch.points.items():
+        if point.link not in sketch.links:
+            yield (
+                f"points.{name}.link",
+                f"names '{point.link}', which is not a link",
+                suggestion(point.link, sketch.links),
+            )
+        if name in sketch.joints:
+            yield f"points.{name}", "has the name of a joint", "Rename one of them."

@@ -1,48 +1,100 @@
-"""Reads a design file."""
+"""From a file or a mapping to a validated Design, with every fault reported at once."""
 
-import math
 import os
-import tomllib
-from collections.abc import Mapping
-from copy import deepcopy
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from pydantic import ValidationError
 
+from mechcad.design import limits
+from mechcad.design.linkage import Fault, LinkageTask
+from mechcad.design.messages import schema_faults
+from mechcad.design.overrides import apply_override
+from mechcad.design.readers.document import read_document
 from mechcad.design.schema import Design
+from mechcad.design.task_file import fill_from_file
 from mechcad.design.templates import templates
-from mechcad.design.values import MILLIMETRES
-from mechcad.findings import InputError, error
+from mechcad.design.values import MILLIMETRES, key_form, word_form
+from mechcad.findings import Finding, InputError, error
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
+MOST_FAULTS = 20
 
 
 def load(source: Source, overrides: Mapping[str, Any] | None = None) -> Design:
-    """Read a design from a path, a template's name or a mapping. `overrides` maps dotted keys to new values."""
-    if isinstance(source, Mapping):
-        data, path = deepcopy(dict(source)), Path("design")
-    else:
-        path = Path(source) if Path(source).is_file() else templates()[str(source)]
-        data = tomllib.loads(path.read_text("utf-8"))
+    """Read a design from a path, a template's name or a mapping. `overrides` maps dotted keys to new values.
+
+    A saved report reads as the `linkage` design of its chosen candidate. Raises InputError.
+    """
+    cautions: list[Finding] = []
+    path = Path("design") if isinstance(source, Mapping) else _locate(os.fspath(source))
+    data = _plain_copy(source if isinstance(source, Mapping) else read_document(path, cautions), path)
+    data = _from_report(data, path) if "candidates" in data else data
+    data.pop("$schema", None)
     for key, value in (overrides or {}).items():
-        *parents, last = key.split(".")
-        table = data
-        for parent in parents:
-            table = table.setdefault(parent, {})
-        table[last] = value
-    data.setdefault("name", path.stem)
-    scale, task = MILLIMETRES[data.get("units", "mm")], data["task"]
-    if "file" in task:
-        task["points"] = np.loadtxt(path.parent / task.pop("file"), delimiter=",", encoding="utf-8").tolist()
-    if "max_error" in data.get("require", {}):
-        data["require"]["max_error"] *= math.radians(1) if task["kind"] in ("function", "ppgc", "rgcr") else scale
-    for entry in (*data.get("attach", ()), *data.get("obstacle", ())):
-        entry["file"] = (path.parent / entry["file"]).resolve()
+        apply_override(data, key, _plain_copy(value, path))
+    if _find(data, "name") is None:
+        data["name"] = "".join(filter(str.isprintable, path.stem)).strip()[: limits.NAME_LENGTH] or "design"
+    task, kind = _find(data, "task"), None
+    if isinstance(task, dict) and (kind := word_form(_find(task, "kind"))) is not None:
+        del task[next(key for key in task if key_form(key) == "kind")]
+        task["kind"] = kind = str(kind)
+        fill_from_file(task, path, cautions)
+    scale = MILLIMETRES.get(str(word_form(_find(data, "units"))), 1.0)
     try:
-        return Design.model_validate(data, context={"scale": scale, "folder": path.parent})
+        design = Design.model_validate(data, context={"scale": scale, "folder": path.parent, "kind": kind})
     except ValidationError as invalid:
-        raise InputError(
-            *(error("invalid-design", f"{path}: {e['loc']}: {e['msg']}") for e in invalid.errors())
-        ) from None
+        raise _refusal(path, schema_faults(invalid)) from None
+    if isinstance(design.task, LinkageTask) and (faults := list(design.task.faults())):
+        raise _refusal(path, ((f"task.{key}", *rest) for key, *rest in faults))  # type: ignore[misc]
+    design._cautions = tuple(cautions)
+    return design
+
+
+def _locate(source: str) -> Path:
+    known = templates()
+    if os.path.exists(source) and not os.path.isdir(source):
+        return Path(source)
+    if source.lower() in known:
+        return known[source.lower()]
+    if os.path.isdir(source):
+        raise InputError(error("no-such-file", f"{source} is a folder.", "Name a design file, such as NAME.toml."))
+    nearest = get_close_matches(Path(source).stem, known, n=1)
+    nearest = [f"{source}.toml"] if os.path.isfile(f"{source}.toml") else nearest
+    cure = f"Did you mean '{nearest[0]}'?" if nearest else "Check the path; 'mechcad new' lists the templates."
+    raise InputError(error("no-such-file", f"There is no file or template '{source}'.", cure))
+
+
+def _find(table: dict[str, Any], key: str) -> Any:
+    return next((value for known, value in table.items() if key_form(known) == key), None)
+
+
+def _plain_copy(value: Any, path: Path, depth: int = 0) -> Any:
+    """Dicts and lists of our own, so that the caller's are never changed."""
+    if depth > limits.NESTING:
+        raise InputError(error("too-deep", f"{path} is nested over {limits.NESTING} deep.", "No design needs that."))
+    if isinstance(value, Mapping):
+        return {str(key): _plain_copy(item, path, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain_copy(item, path, depth + 1) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _from_report(report: dict[str, Any], path: Path) -> dict[str, Any]:
+    try:
+        mechanism = report["candidates"][report["chosen"]]["mechanism"]
+        design = {key: report[key] for key in ("format", "name")} | {"task": {"kind": "linkage", **mechanism}}
+        return design | {"fabrication": report.get("fabrication", {})}
+    except (LookupError, TypeError):
+        message = f"{path} is a report with no chosen mechanism."
+        raise InputError(error("empty-report", message, "Use the design file that it came from.")) from None
+
+
+def _refusal(path: Path, faults: Iterable[Fault]) -> InputError:
+    findings = [
+        error("invalid-design", f"{path}: {key} {problem}.", cure) for key, problem, cure in dict.fromkeys(faults)
+    ]
+    more = [error("invalid-design", f"{path} has more faults.", "Mend these first.")] * (len(findings) > MOST_FAULTS)
+    return InputError(*findings[:MOST_FAULTS], *more)

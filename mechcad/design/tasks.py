@@ -1,11 +1,32 @@
 """The `[task]` table, one class for each `kind`. All values are millimetres and radians once read."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
+from mechcad.design import limits
 from mechcad.design.linkage import LinkageTask
-from mechcad.design.values import Angle, Direction, Gap, Length, Place, Place2, Rate, Section, Size
+from mechcad.design.values import (
+    Angle,
+    AnyCase,
+    Direction,
+    Gap,
+    Length,
+    Number,
+    Place,
+    Place2,
+    Rate,
+    Section,
+    Size,
+    TravelRange,
+    TurnRange,
+)
+
+
+class TableTask(Section):
+    """A task whose points, poses or pairs may come from a `file`. Loading reads it and fills them in."""
+
+    file: str | None = None
 
 
 class Pose(Section):
@@ -20,19 +41,19 @@ class Pose(Section):
         return [rate for rate in (self.velocity, self.acceleration, self.jerk) if rate is not None]
 
 
-class GuidanceTask(Section):
+class GuidanceTask(TableTask):
     kind: Literal["guidance"]
-    poses: tuple[Pose, ...] = Field(min_length=1)
+    poses: tuple[Pose, ...] = Field(min_length=1, max_length=limits.POSES)
 
 
-class FunctionTask(Section):
+class FunctionTask(TableTask):
     """Either `pairs`, or `formula` with `x` and both swings."""
 
     kind: Literal["function"]
     ground: Size
-    pairs: tuple[tuple[Angle, Angle], ...] | None = None
+    pairs: tuple[tuple[Angle, Angle], ...] | None = Field(None, min_length=2, max_length=limits.POSES)
     formula: str | None = None
-    x: tuple[float, float] | None = None
+    x: tuple[Number, Number] | None = None
     input_swing: Angle | None = None
     output_swing: Angle | None = None
 
@@ -44,7 +65,7 @@ class FreeChoices(Section):
     psi1: Angle | None = None
 
 
-class SixBarTask(Section):
+class SixBarTask(TableTask):
     kind: Literal["six-bar"]
     points: tuple[Place2, ...] = Field(min_length=4, max_length=7)
     input_angles: tuple[Angle, ...] | None = None
@@ -58,18 +79,16 @@ class Cusp(Section):
 
 class CuspTask(Section):
     kind: Literal["cusp"]
-    mechanism: Literal["slider-crank", "swinging-block"]
+    mechanism: Annotated[Literal["slider-crank", "swinging-block"], AnyCase]
     cusps: tuple[Cusp, ...] = Field(min_length=1, max_length=2)
     crank_pivot: Place2 | None = None
     guide: Angle | None = None
     adjusted_crank: Size | None = None
 
 
-class PathTask(Section):
-    """A `file` is read while loading, so `points` is always filled."""
-
+class PathTask(TableTask):
     kind: Literal["path"]
-    points: tuple[Place2, ...] = Field(min_length=3)
+    points: tuple[Place2, ...] = Field(min_length=3, max_length=limits.POINTS)
     closed: bool = False
     input_angles: tuple[Angle, ...] | None = None
 
@@ -79,32 +98,32 @@ class Axis(Section):
     axis: Direction
 
 
-class PpgcTask(Section):
+class PpgcTask(TableTask):
     """Either the four dimensions or `pairs`."""
 
     kind: Literal["ppgc"]
     input: Axis
     output: Axis
-    range: tuple[Length, Length] | None = None
+    range: TravelRange | None = None
     slide: Direction | None = None
     rod: Gap | None = None
     arm: Gap | None = None
     twist: Angle | None = None
-    pairs: tuple[tuple[Length, Angle], ...] | None = None
+    pairs: tuple[tuple[Length, Angle], ...] | None = Field(None, min_length=2, max_length=limits.POSES)
 
 
-class RgcrTask(Section):
+class RgcrTask(TableTask):
     """Either the four dimensions or `pairs`."""
 
     kind: Literal["rgcr"]
     input: Axis
     output: Axis
-    range: tuple[Angle, Angle] | None = None
+    range: TurnRange | None = None
     ball: Place | None = None
     rod: Gap | None = None
     arm: Gap | None = None
     twist: Angle | None = None
-    pairs: tuple[tuple[Angle, Angle], ...] | None = None
+    pairs: tuple[tuple[Angle, Angle], ...] | None = Field(None, min_length=2, max_length=limits.POSES)
 
 
 Task = LinkageTask | GuidanceTask | FunctionTask | SixBarTask | CuspTask | PathTask | PpgcTask | RgcrTask

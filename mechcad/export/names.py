@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from mechcad.layout.parts import Part
 
@@ -18,14 +18,18 @@ def file_stem(name: str) -> str:
     return f"_{stem}" if _WINDOWS_DEVICE.match(stem) else stem
 
 
-def part_stems(parts: Iterable[Part]) -> dict[Part, str]:
-    """A stem for each part, distinct even where the file system ignores case. Pass all of `Layout.parts`."""
-    stems: dict[Part, str] = {}
-    taken: set[str] = set()
-    for part in parts:
-        stem = file_stem(part.name)
-        while stem.casefold() in taken or _OUR_FILES.fullmatch(stem):
-            stem += "_"
-        taken.add(stem.casefold())
-        stems[part] = stem
-    return stems
+def distinct_stems(names: Iterable[str], reserved: re.Pattern[str] | None = None) -> list[str]:
+    """A stem for each name, distinct even where the file system ignores case."""
+    stems: dict[str, str] = {}
+    for name in names:
+        stem, number = file_stem(name), 1
+        while stem.casefold() in stems or (reserved and reserved.fullmatch(stem)):
+            number += 1
+            stem = f"{file_stem(name)}_{number}"
+        stems[stem.casefold()] = stem
+    return list(stems.values())
+
+
+def part_stems(parts: Collection[Part]) -> dict[Part, str]:
+    """Pass all of `Layout.parts`."""
+    return dict(zip(parts, distinct_stems((part.name for part in parts), _OUR_FILES), strict=True))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mechcad.design.schema import Fabrication
 from mechcad.export.run import Run
 from mechcad.findings import Finding
 from mechcad.kinematics.measures import link_lengths
@@ -28,8 +29,9 @@ def report(run: Run) -> dict[str, Any]:
         "rejected": [_candidate(candidate) for candidate in run.solution.rejected],
         "findings": [_finding(finding) for finding in run.findings],
     }
-    if run.layout:
-        data["fabrication"] = _fabrication(run.layout)
+    if run.layout and run.design:
+        data["fabrication"] = _fabrication(run.layout, run.design.fabrication)
+        data["layers"] = run.layout.layers
     if run.verdict:
         data["interference"] = _interference(run.verdict, run.candidate.mechanism.input_factor if run.candidate else 1)
     if run.files:
@@ -83,9 +85,9 @@ def _finding(finding: Finding) -> dict[str, str]:
     return {"level": finding.level, "code": finding.code, "message": str(finding)}
 
 
-def _fabrication(layout: "Layout") -> dict[str, Any]:
-    sizes = layout.sizes
-    return {**vars(sizes), "material": sizes.material.name, "layers": layout.layers}
+def _fabrication(layout: "Layout", asked: Fabrication) -> dict[str, Any]:
+    """The `[fabrication]` table that gives these parts."""
+    return {**asked.model_dump(), **vars(layout.sizes), "material": layout.sizes.material.name}
 
 
 def _interference(verdict: "Verdict", factor: float) -> dict[str, Any]:

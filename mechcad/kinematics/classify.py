@@ -6,11 +6,8 @@ import numpy as np
 
 from mechcad.geometry import Array
 from mechcad.kinematics.motion import Mover
-from mechcad.mechanism import GROUND, Joint, Mechanism
+from mechcad.mechanism import FOUR_BAR_TYPES, GROUND, SLIDER_TYPES, Joint, Mechanism
 
-FOUR_BAR_TYPES = ("crank-rocker", "drag-link", "rocker-crank", "double-rocker", "triple-rocker", "change-point")
-_SLIDE_POSITIONS = {"RRRP": "slider-crank", "PRRR": "slider-crank", "RRPR": "swinging-block", "RPRR": "swinging-block"}
-_DOUBLE_SLIDES = {"RRPP": "scotch-yoke", "PPRR": "scotch-yoke", "PRRP": "double-slider"}
 _LETTERS = {"revolute": "R", "prismatic": "P", "cylindrical": "C", "spherical": "G"}
 _COUNTS = {2: "two", 4: "four", 5: "five", 6: "six", 7: "seven", 8: "eight", 10: "ten", 12: "twelve"}
 
@@ -46,4 +43,4 @@ def mechanism_type(mover: Mover) -> str:
         corners = np.array([joint.at for joint in loop]) @ mechanism.plane[:3, :2]
         return FOUR_BAR_TYPES[int(four_bar_type(*np.linalg.norm(np.roll(corners, -1, 0) - corners, axis=1)))]
     count = len(mechanism.links)
-    return (_SLIDE_POSITIONS | _DOUBLE_SLIDES).get(letters, f"{_COUNTS.get(count, count)}-bar")
+    return SLIDER_TYPES.get(letters, f"{_COUNTS.get(count, count)}-bar")

@@ -79,6 +79,9 @@ class _Problem:
             whole = length.get(first ^ second)
             if whole and abs(length[first] + length[second] - whole) < 1e-12:
                 found.append((*(first - second), *(first & second), *(second - first), length[first] / whole))
+        for name, point in self.sketch.points.items():  # a point drawn on a joint stays on it
+            under = [self.row[n] for n, joint in self.sketch.joints_of(point.link).items() if joint.at == point.at]
+            found += [(row, self.row[name], row, 0.0) for row in under[:1]]
         return found
 
     def _guided_pins(self, slide: str) -> list[str]:

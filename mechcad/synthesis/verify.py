@@ -77,7 +77,7 @@ def _range(proposal: Proposal, mover: Mover) -> tuple[float, float]:
     """As given; else the full cycle; else the task's span; else the reach. Always short of the dead points."""
     given, reach, inputs = proposal.mechanism.range, mover.reach, (0.0, *proposal.precision_inputs)
     if given and reach.covers(given):
-        return given
+        return min(given[0], 0.0), max(given[1], 0.0)  # the parts are assembled at 0, so they must be free there
     if reach.period:
         return 0.0, reach.period
     if np.ptp(inputs) > 0 and reach.covers(inputs):

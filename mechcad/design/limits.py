@@ -1,0 +1,14 @@
+"""Limits on input, far above real use. They turn a hang or a full memory into a quick refusal."""
+
+DESIGN_BYTES = 2 * 2**20
+DATA_BYTES = 20 * 2**20  # a CSV, DXF or SVG file
+NESTING = 16
+JOINTS = 500
+POINTS = 100_000
+POSES = 2_000  # and pairs
+CURVE_PIECES = 100_000
+SVG_USES = 24
+NAME_LENGTH = 100
+LENGTH = 1e7  # mm
+DEGREES = 1e5
+RANGE_TURNS = 10

@@ -1,0 +1,114 @@
+"""Lays out a planar mechanism as flat links in layers.
+
+sizes -> pins and slots -> footprints and their crossings -> layers -> frame, plates and stacks
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from mechcad.design.schema import Fabrication
+from mechcad.findings import Finding, NoAnswer, error, warning
+from mechcad.kinematics.motion import Mover
+from mechcad.layout.parts import Layout, Sizes
+from mechcad.layout.planar.bodies import Footprints
+from mechcad.layout.planar.clipped import MachinedJoinery, PrintedJoinery
+from mechcad.layout.planar.construction import Construction
+from mechcad.layout.planar.joinery import Joinery
+from mechcad.layout.planar.layers import Layering, Layers, Scheme
+from mechcad.layout.planar.pins import Pinning, plan_pins
+from mechcad.layout.planar.screwed import ScrewedJoinery
+from mechcad.layout.planar.sizes import size_options
+from mechcad.layout.planar.sweep import Sweep
+from mechcad.mechanism import GROUND, Mechanism
+
+
+def lay_out_planar(mover: Mover, fabrication: Fabrication) -> Layout:
+    """Tries ever smaller hardware until some fits; if none does, raises what went wrong with the smallest."""
+    sweep = Sweep(mover)
+    refusal = NoAnswer()
+    for sizes in size_options(fabrication, _longest_link(sweep.mechanism)):
+        try:
+            return _lay_out(sweep, _joinery(sizes, fabrication), fabrication.drive == "motor")
+        except NoAnswer as failure:
+            refusal = failure
+    raise refusal
+
+
+def _longest_link(mechanism: Mechanism) -> float:
+    longest = 0.0
+    for link in mechanism.links[1:]:
+        places = [joint.at for joint in mechanism.joints_of(link).values()]
+        spots = np.array(places + [point.at for point in mechanism.points.values() if point.link == link])[:, :2]
+        longest = max(longest, float(np.linalg.norm(spots[:, None] - spots, axis=-1).max()))
+    return longest
+
+
+def _joinery(sizes: Sizes, fabrication: Fabrication) -> Joinery:
+    if sizes.process == "machine":
+        return MachinedJoinery(sizes, fabrication.bearing)
+    return ScrewedJoinery(sizes) if sizes.process == "laser" else PrintedJoinery(sizes)
+
+
+def _lay_out(sweep: Sweep, joinery: Joinery, motor: bool) -> Layout:
+    mechanism, pinning = sweep.mechanism, plan_pins(sweep, joinery)
+    footprints = Footprints(sweep, pinning, joinery)
+    driven = next(link for link in mechanism.joints[mechanism.input].links[1::-1] if link != GROUND)
+    for shape in (footprints.hulls, footprints.shaped):
+        skeletons = shape()
+        crossings = footprints.crossings(skeletons)
+        for schemes in _schemes(mechanism, pinning, driven, motor):
+            searches = [Layering(footprints.links, pinning, crossings, joinery, scheme) for scheme in schemes]
+            found = [layers for search in searches if (layers := search.solve())]
+            if found:
+                layers = min(found, key=lambda layers: layers.front)
+                layout = Construction(footprints, skeletons, layers, driven, motor).layout()
+                return replace(layout, findings=(*layout.findings, *_cautions(layers, motor)))
+    raise NoAnswer(
+        error(
+            "no-layering",
+            f"No order of layers keeps the parts apart, even with a second frame plate: {searches[0].conflict()}.",
+            "Narrow task.range, move those joints apart, or pick another candidate.",
+        )
+    )
+
+
+def _schemes(mechanism: Mechanism, pinning: Pinning, driven: str, motor: bool) -> Iterator[list[Scheme]]:
+    """Groups of equally good schemes, the simplest to make first."""
+    joint = mechanism.joints[mechanism.input]
+    pivot = pinning.pins.get(mechanism.input) if not joint.slides else None
+    grips = [
+        pin
+        for pin in pinning.pins.values()
+        if driven in pin.links
+        and pin.guide != driven
+        and pin is not pivot
+        and pin.anchor != pin.name
+        or pin.slide == mechanism.input
+    ]
+    can_turn_shaft = pivot is not None and GROUND in joint.links[:2] and not pivot.slide
+    if grips and not (motor and can_turn_shaft):
+        yield [Scheme(handle=pin.name) for pin in grips[:3]]
+    for two_plates in (False, True):
+        yield [Scheme(two_plates, shaft=mechanism.input if can_turn_shaft else "")]
+
+
+def _cautions(layers: Layers, motor: bool) -> Iterator[Finding]:
+    scheme, sizes = layers.scheme, layers.joinery.sizes
+    if not scheme.shaft and (motor or not scheme.handle):
+        message = (
+            "The input is not a pivot on the frame, so it has no motor shaft"
+            if motor
+            else "There is no room for a handle"
+        )
+        yield warning(
+            "no-drive", f"{message}.", "Drive the input link directly, or make a pivot on the frame the input."
+        )
+    web = (sizes.width - layers.joinery.bore("running").diameter) / 2
+    if sizes.process == "laser" and web < sizes.thickness - 1e-6:
+        message = f"The web round each hole is {web:g} mm, less than the sheet's {sizes.thickness:g} mm, and may burn or crack."
+        yield warning("thin-web", message, "Raise fabrication.width, or use thinner sheet.")
+    if sizes.process == "print" and sizes.pin < 4:
+        message = f"Printed pins of {sizes.pin:g} mm are fragile."
+        yield warning("fragile-pins", message, "Scale the design up, or use the laser process, which has steel screws.")

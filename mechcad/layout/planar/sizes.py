@@ -1,0 +1,71 @@
+"""Chooses the sizes that `[fabrication]` leaves open."""
+
+import math
+from collections.abc import Iterator
+
+from mechcad.design.schema import Fabrication, Process
+from mechcad.findings import InputError, error, listing
+from mechcad.layout.hardware import tables
+from mechcad.layout.materials import body_material
+from mechcad.layout.parts import Sizes
+
+# The pin for a mechanism whose longest link is under each length.
+_PINS = ((70, 4), (220, 6), (350, 8), (500, 10), (800, 12), (1300, 16), (math.inf, 20))
+# Stock sheet in which a screw's head hides within one layer.
+_SHEETS = {2: 1.5, 2.5: 2, 3: 3, 4: 3, 5: 4, 6: 5, 8: 6, 10: 8, 12: 10, 16: 12, 20: 15}
+THINNEST_WEB = 0.8
+
+
+def size_options(fabrication: Fabrication, longest_link: float) -> Iterator[Sizes]:
+    """The sizes that suit the mechanism, then ever smaller ones for when those do not fit."""
+    process = fabrication.process or "laser"
+    stock = _stock_pins(fabrication, process)
+    usual = next(pin for length, pin in _PINS if longest_link < length)
+    usual = max(usual, 5) if process == "print" else usual
+    if fabrication.pin is None:
+        pins = [pin for pin in reversed(stock) if pin <= usual]
+    elif process == "print" and fabrication.pin >= stock[0]:
+        pins = [fabrication.pin]
+    else:
+        pins = [pin for pin in stock if abs(pin - fabrication.pin) < 1e-6]
+    if not pins:
+        message = f"fabrication.pin: there is no {fabrication.pin:g} mm pin for the {process} process."
+        raise InputError(error("no-such-pin", message, f"Use {listing((f'{pin:g}' for pin in stock), 'or')} mm."))
+    options = [_sizes(fabrication, process, pin) for pin in pins]
+    least = _bore(fabrication, options[-1].process, pins[-1], options[-1].clearance) + 2 * THINNEST_WEB
+    if options[-1].width < least:
+        message = f"fabrication.width: {options[-1].width:g} mm leaves no material round a {pins[-1]:g} mm pin."
+        raise InputError(error("too-narrow", message, f"Make it {least:g} mm or more."))
+    sturdy = [s for s in options if s.width >= _bore(fabrication, process, s.pin, s.clearance) + s.pin]
+    yield from sturdy or options[-1:]
+
+
+def _stock_pins(fabrication: Fabrication, process: Process) -> list[float]:
+    if process == "machine":
+        return list(tables.BEARINGS if fabrication.bearing == "ball" else tables.BUSHES)
+    return list(tables.CAP_SCREWS)
+
+
+def _bore(fabrication: Fabrication, process: Process, pin: float, clearance: float) -> float:
+    if process != "machine":
+        return pin + 2 * clearance
+    return tables.BEARINGS[pin].outside if fabrication.bearing == "ball" else tables.BUSHES[pin][0]
+
+
+def _sizes(fabrication: Fabrication, process: Process, pin: float) -> Sizes:
+    if process == "laser":
+        thickness, clearance = _SHEETS[pin], 0.1 if pin > 5 else 0.05
+    elif process == "print":
+        thickness, clearance = math.ceil(0.8 * pin), 0.25 if pin > 4 else 0.2
+    elif fabrication.bearing == "ball":
+        thickness, clearance = tables.BEARINGS[pin].width, 0.05
+    else:
+        thickness, clearance = min(length for length in tables.BUSHES[pin][1] if length >= 0.75 * pin), 0.05
+    thickness, clearance = fabrication.thickness or thickness, fabrication.clearance or clearance
+    # A laser leaves no sound web narrower than the sheet is thick.
+    web = max(thickness, 0.7 * pin) if process == "laser" else 0.7 * pin
+    width = _bore(fabrication, process, pin, clearance) + 2 * web
+    width = fabrication.width or (math.ceil(width) if pin > 3 else round(width, 1))
+    kerf = fabrication.kerf if fabrication.kerf is not None else 0.2 if process == "laser" else 0.0
+    sheet = fabrication.sheet or (600.0, 400.0)
+    return Sizes(process, thickness, width, pin, clearance, kerf, sheet, body_material(fabrication, process))
