@@ -18,7 +18,10 @@ OBSTACLES = "obstacles"  # stands where a link's name would; it stays with the g
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """One solid of an assembly. Copies of a part share one `shape` and `part` name; `name` is the copy's own."""
+    """One solid of an assembly. Copies of a part share one `shape` and `part` name; `name` is the copy's own.
+
+    A body read from a file has in `path` the names of the assemblies and the part that hold it, outermost first.
+    """
 
     name: str
     part: str
@@ -26,6 +29,7 @@ class Body:
     shape: cq.Shape
     placement: Array
     colour: Colour = (0.6, 0.6, 0.6)
+    path: tuple[str, ...] = ()
 
     @cached_property
     def placed(self) -> cq.Shape:

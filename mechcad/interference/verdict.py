@@ -1,22 +1,24 @@
 """What an interference check found. Inputs are radians or millimetres, and None for an assembly that stands still."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from mechcad.geometry import Vec
 
-Progress = Callable[[int, int], None]  # called with (done, total)
-
 
 @dataclass(frozen=True)
 class Clash:
-    """`volume`, `at` and `input` are where the overlap is worst; `interval` is where it lasts."""
+    """`volume`, `at` and `input` are where the overlap is worst; `interval` is how long that overlap lasts."""
 
     parts: tuple[str, str]
     volume: float
     at: Vec
     input: float | None = None
     interval: tuple[float, float] | None = None
+    other_intervals: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def intervals(self) -> tuple[tuple[float, float], ...]:
+        return (self.interval, *self.other_intervals) if self.interval else ()
 
 
 @dataclass(frozen=True)

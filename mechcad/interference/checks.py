@@ -1,0 +1,102 @@
+"""The two checks: of an assembly as it stands, and through its motion."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TypeVar
+
+from mechcad.cad.assembly import Body
+from mechcad.findings import Progress
+from mechcad.geometry import carry, vec
+from mechcad.interference.clearance import with_clearances
+from mechcad.interference.collision import find_clash
+from mechcad.interference.distance import Gauge, box_gap
+from mechcad.interference.overlap import Undecidable
+from mechcad.interference.scene import MovingScene, Pair, Scene
+from mechcad.interference.skin import TOUCH
+from mechcad.interference.verdict import Clash, Gap, Undecided, Verdict
+from mechcad.interference.workers import run_jobs
+from mechcad.kinematics.motion import Mover
+
+AnyScene = TypeVar("AnyScene", bound=Scene)
+
+CONTACT = 10 * TOUCH  # mm: parts at rest that are no further apart than this touch
+
+
+def check_motion(
+    bodies: Sequence[Body],
+    mover: Mover,
+    *,
+    clearance: float = 0.0,
+    progress: Progress | None = None,
+    workers: int | None = None,
+) -> Verdict:
+    """Checks every pair at every input in the mechanism's range. Pairs nearer than `clearance` are near misses."""
+    scene = MovingScene(bodies, mover)
+    if scene.timeline.lost is not None:
+        reason = f"the motion jumps near input {mover.mechanism.input_text(scene.timeline.lost)}"
+        return Verdict(len(bodies), undecided=(Undecided(("the moving parts", "each other"), reason),))
+    verdict, unclear = _decide_all(find_clash, scene, progress, workers)
+    return with_clearances(verdict, scene, unclear, clearance)
+
+
+def check_static(
+    bodies: Sequence[Body], *, clearance: float = 0.0, progress: Progress | None = None, workers: int | None = None
+) -> Verdict:
+    """Checks every pair where it stands. Parts that touch are fits; others nearer than `clearance` are near misses."""
+    scene = Scene(bodies)
+    verdict, unclear = _decide_all(_standing_clash, scene, progress, workers)
+    gaps: list[Gap] = []
+    fits, limit = 0, float("inf")
+    for (a, b), apart in zip(*scene.pairs, strict=True):
+        if apart >= limit:
+            break
+        gap = None if (a, b) in unclear else _standing_gap(scene, (a, b), limit)
+        if gap and gap.clearance <= CONTACT:
+            fits += 1
+        elif gap:
+            gaps.append(gap)
+            limit = max(min(limit, gap.clearance), clearance)
+    gaps.sort(key=lambda gap: gap.clearance)
+    near_misses = tuple(gap for gap in gaps if gap.clearance < clearance)
+    return replace(verdict, closest=gaps[0] if gaps else None, near_misses=near_misses, fits=fits)
+
+
+def _decide_all(
+    find: Callable[[AnyScene, Pair], Clash | None], scene: AnyScene, progress: Progress | None, workers: int | None
+) -> tuple[Verdict, set[Pair]]:
+    """The clashes, largest first, and the pairs that are not clear."""
+    pairs = [pair for pair, _ in scene.pairs_within(0.0)]
+    outcomes = run_jobs(partial(_decide, find, scene), pairs, progress, workers)
+    clashes = sorted((found for found in outcomes if isinstance(found, Clash)), key=lambda clash: -clash.volume)
+    undecided = tuple(found for found in outcomes if isinstance(found, Undecided))
+    unclear = {pair for pair, found in zip(pairs, outcomes, strict=True) if found}
+    return Verdict(len(scene.bodies), tuple(clashes), undecided), unclear
+
+
+def _decide(find: Callable[[AnyScene, Pair], Clash | None], scene: AnyScene, pair: Pair) -> Clash | Undecided | None:
+    try:
+        return find(scene, pair)
+    except Undecidable as reason:
+        return Undecided(scene.names(pair), str(reason))
+
+
+def _standing_clash(scene: Scene, pair: Pair) -> Clash | None:
+    overlap = scene.overlap(pair, scene.placement(pair))
+    return overlap and Clash(scene.names(pair), overlap.volume, vec(carry(scene.bodies[pair[0]].placement, overlap.at)))
+
+
+def _standing_gap(scene: Scene, pair: Pair, limit: float) -> Gap | None:
+    """None if the gap is surely above `limit`."""
+    (a, b), placement = map(scene.skin, pair), scene.placement(pair)
+    patches, limit = (a.patch("plain"), b.patch("plain")), limit + a.error + b.error
+    if box_gap(*patches, placement) > limit:
+        return None
+    gauge = Gauge(*patches)
+    gap, at = gauge.gap(placement), (0.0, 0.0, 0.0)
+    if gap > limit:
+        return None
+    if gap > CONTACT:
+        gap, point = gauge.exact_gap(a, b, placement)
+        at = vec(carry(scene.bodies[pair[0]].placement, point))
+    return Gap(scene.names(pair), gap, at)

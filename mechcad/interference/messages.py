@@ -1,0 +1,65 @@
+"""A verdict in words."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from mechcad.findings import Finding, error, listing, warning
+from mechcad.geometry import Vec
+from mechcad.interference.verdict import Clash, Gap, Undecided, Verdict
+from mechcad.mechanism import Mechanism
+
+Item = TypeVar("Item")
+
+SHOWN = 20  # of each kind; the report's `interference` lists them all
+
+
+def verdict_findings(verdict: Verdict, mechanism: Mechanism | None) -> list[Finding]:
+    """Errors for clashes and undecided pairs, warnings for near misses."""
+    return [
+        *_capped(verdict.clashes, lambda clash: _clash(clash, mechanism), "overlap"),
+        *_capped(verdict.undecided, _undecided, "are undecided"),
+        *_capped(verdict.near_misses, lambda gap: _near_miss(gap, mechanism), "come too near"),
+    ]
+
+
+def _capped(items: Sequence[Item], word: Callable[[Item], Finding], predicate: str) -> list[Finding]:
+    if len(items) <= SHOWN + 1:
+        return [word(item) for item in items]
+    shown = [word(item) for item in items[:SHOWN]]
+    message = f"{len(items) - SHOWN} more pairs {predicate}."
+    return [*shown, Finding(shown[0].level, shown[0].code, message, "--json lists them all.")]
+
+
+def _clash(clash: Clash, mechanism: Mechanism | None) -> Finding:
+    message = f"{_parts(clash.parts)} overlap by {_figure(clash.volume)} mm³ at {_place(clash.at)}"
+    if mechanism is None or clash.input is None:
+        return error("clash", f"{message}.", "Move or trim one of them.")
+    text = mechanism.input_text
+    if clash.interval == mechanism.span:
+        return error("clash", f"{message}, through the whole motion.", "Move or trim one of them.")
+    ranges = listing(f"from {text(low)} to {text(high)}" for low, high in sorted(clash.intervals))
+    remedy = "Move or trim one of them, or keep task.range clear of these inputs."
+    return error("clash", f"{message} when the input is {text(clash.input)}. They clash {ranges}.", remedy)
+
+
+def _undecided(pair: Undecided) -> Finding:
+    message = f"Could not decide whether {_parts(pair.parts)} clash: {pair.reason}."
+    return error("undecided", message, "Look at them in a CAD system, or leave a gap of 0.2 mm between them.")
+
+
+def _near_miss(gap: Gap, mechanism: Mechanism | None) -> Finding:
+    when = f" when the input is {mechanism.input_text(gap.input)}" if mechanism and gap.input is not None else ""
+    message = f"{_parts(gap.parts)} come within {_figure(round(gap.clearance, 3))} mm at {_place(gap.at)}{when}."
+    return warning("near-miss", message)
+
+
+def _parts(names: tuple[str, str]) -> str:
+    return f"'{names[0]}' and '{names[1]}'"
+
+
+def _figure(value: float) -> str:
+    return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def _place(at: Vec) -> str:
+    return f"({', '.join(f'{round(value, 1) + 0.0:g}' for value in at)})"

@@ -1,0 +1,105 @@
+"""Do two solids overlap at one pose? Cheap proofs come first; the kernel's boolean is trusted only as meshes bear it out.
+
+Throughout, `placement` takes the second solid's coordinates to the first's, and results are in the first's.
+"""
+
+from dataclasses import dataclass
+
+import cadquery as cq
+import manifold3d
+import numpy as np
+from OCP.BRepAlgoAPI import BRepAlgoAPI_Common
+from OCP.TopTools import TopTools_ListOfShape
+
+from mechcad.cad.mesh import Mesh
+from mechcad.cad.solids import location
+from mechcad.geometry import Array, inverse
+from mechcad.interference.distance import Gauge, box_gap, rigid
+from mechcad.interference.skin import TOUCH, Kind, Skin
+from mechcad.interference.symmetry import in_bore
+
+SPECK = 1e-7  # mm³
+AGREEMENT = 0.1  # an exact volume this near the meshes' needs no second opinion
+
+
+class Undecidable(Exception):
+    """The argument is the reason, worded to follow a colon."""
+
+
+@dataclass(frozen=True)
+class Overlap:
+    volume: float
+    at: Array
+    region: cq.Shape | Mesh
+
+
+def find_overlap(a: Skin, b: Skin, placement: Array) -> Overlap | None:
+    if a.complete and b.complete:
+        if box_gap(a.patch("outer"), b.patch("outer"), placement) > 0:
+            return None
+        if in_bore(b, a, placement) or in_bore(a, b, inverse(placement)):
+            return None
+    if not (a.encloses and b.encloses):
+        if Gauge(a.patch("outer"), b.patch("outer")).gap(placement) > 0:
+            return None
+        raise Undecidable("they meet, and one of them is an open surface with no inside")
+    if not (a.closed and b.closed):
+        return _exact_overlap(a, b, placement)
+    if common(a, b, placement, "outer").volume() <= SPECK:
+        return None
+    return _settled_overlap(a, b, placement)
+
+
+def common(a: Skin, b: Skin, placement: Array, kind: Kind) -> manifold3d.Manifold:
+    return a.solid(kind) ^ b.solid(kind).transform(placement[:3])
+
+
+def _settled_overlap(a: Skin, b: Skin, placement: Array) -> Overlap | None:
+    """The exact answer if the meshes, or finer ones, allow it; else the meshes' own."""
+    proven = common(a, b, placement, "inner").volume() > SPECK
+    if a.faceted or b.faceted:
+        return _mesh_overlap(common(a, b, placement, "plain")) if proven else None
+    try:
+        exact = _exact_overlap(a, b, placement)
+    except Undecidable:
+        if not proven:
+            raise
+        exact = None
+    if exact is None and not proven:
+        return None  # facets of a close fit overlap where the solids do not
+    volume = exact.volume if exact else 0.0
+    if abs(common(a, b, placement, "plain").volume() - volume) <= AGREEMENT * volume:
+        return exact
+    least, fine, most = (common(a.finer, b.finer, placement, kind) for kind in ("inner", "plain", "outer"))
+    if exact and least.volume() <= volume <= most.volume() + TOUCH * most.surface_area():
+        return exact
+    if least.volume() > SPECK:
+        return _mesh_overlap(fine)
+    if most.volume() <= SPECK or exact is None:
+        return None
+    raise Undecidable(f"the exact overlap is {volume:.3g} mm³, and their meshes allow {most.volume():.3g} mm³ at most")
+
+
+def _exact_overlap(a: Skin, b: Skin, placement: Array) -> Overlap | None:
+    first, second, operation = TopTools_ListOfShape(), TopTools_ListOfShape(), BRepAlgoAPI_Common()
+    first.Append(a.shape.wrapped)
+    second.Append(b.shape.moved(location(rigid(placement))).wrapped)
+    operation.SetArguments(first)
+    operation.SetTools(second)
+    operation.SetNonDestructive(True)
+    operation.Build()
+    if not operation.IsDone():
+        raise Undecidable("they touch, and the CAD kernel fails to intersect them")
+    pieces = [(piece.Volume(), piece) for piece in cq.Shape.cast(operation.Shape()).Solids()]
+    pieces = [(volume, piece) for volume, piece in pieces if volume > max(SPECK, TOUCH * piece.Area() / 2)]
+    if not pieces:
+        return None
+    centre = max(pieces, key=lambda entry: entry[0])[1].Center().toTuple()
+    region = cq.Compound.makeCompound([piece for _, piece in pieces])
+    return Overlap(sum(volume for volume, _ in pieces), np.array(centre), region)
+
+
+def _mesh_overlap(region: manifold3d.Manifold) -> Overlap:
+    pieces = [piece for piece in region.decompose() if piece.volume() > SPECK] or [region]
+    centre = np.reshape(max(pieces, key=lambda piece: piece.volume()).bounding_box(), (2, 3)).mean(axis=0)
+    return Overlap(region.volume(), centre, Mesh.of(manifold3d.Manifold.batch_boolean(pieces, manifold3d.OpType.Add)))

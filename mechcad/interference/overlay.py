@@ -1,0 +1,44 @@
+"""The overlapping volumes as solids, to lay over the assembly."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import cadquery as cq
+import numpy as np
+
+from mechcad.cad.assembly import Body
+from mechcad.cad.mesh import Mesh
+from mechcad.interference.distance import rigid
+from mechcad.interference.scene import Scene, link_of
+from mechcad.interference.verdict import Verdict
+from mechcad.kinematics.motion import Mover
+
+RED = (0.9, 0.1, 0.1)
+
+
+def overlap_bodies(bodies: Sequence[Body], verdict: Verdict, mover: Mover | None) -> list[Body]:
+    """A body for each clash, where the two parts are when it is worst."""
+    named, found = {body.name: body for body in bodies}, []
+    for clash in verdict.clashes:
+        parts, name = [named[part] for part in clash.parts], " x ".join(clash.parts)
+        if mover and clash.input is not None:
+            poses = dict(zip(mover.mechanism.links, mover.poses([clash.input])[0], strict=True))
+            parts = [replace(part, placement=poses[link_of(part)] @ part.placement) for part in parts]
+            name += f" at {mover.mechanism.input_text(clash.input)}"
+        scene = Scene(parts)
+        if overlap := scene.overlap((0, 1), scene.placement((0, 1))):
+            shape = _sewn(overlap.region) if isinstance(overlap.region, Mesh) else overlap.region
+            found.append(Body(name, name, "overlaps", shape, rigid(parts[0].placement), RED))
+    return found
+
+
+def _sewn(mesh: Mesh) -> cq.Shape:
+    solids = []
+    for piece in mesh.manifold().simplify(1e-3).decompose() or [mesh.manifold()]:
+        vertices, triangles = Mesh.of(piece)
+        corners = vertices[triangles]
+        areas = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1)
+        wires = (cq.Wire.makePolygon(map(tuple, triangle), close=True) for triangle in corners[areas > 1e-12])
+        shells = cq.Shell.makeShell(map(cq.Face.makeFromWires, wires)).Shells()
+        solids += [cq.Solid.makeSolid(shell) for shell in shells]
+    return cq.Compound.makeCompound(solids)

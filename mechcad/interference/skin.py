@@ -1,0 +1,173 @@
+"""The meshes that stand in for one exact shape, in the shape's own coordinates.
+
+`plain` has its vertices on the surface. `outer` holds the solid and `inner` lies within it, so outer meshes that are
+apart prove a gap and inner meshes that overlap prove a clash. Flat faces need no allowance, which keeps face contacts
+exact. `core` is `inner` less a thin layer all over: cores stay apart while their solids slide on each other.
+"""
+
+from functools import cache, cached_property
+from typing import Literal, NamedTuple
+
+import cadquery as cq
+import fcl
+import manifold3d
+import numpy as np
+from OCP.Bnd import Bnd_Box
+from OCP.BRepAdaptor import BRepAdaptor_Surface
+from OCP.BRepBndLib import BRepBndLib
+from OCP.BRepGProp import BRepGProp_Face
+from OCP.gp import gp_Pnt, gp_Vec
+
+from mechcad.cad.mesh import Mesh, is_faceted, triangulate_faces
+from mechcad.geometry import Array
+
+TOUCH = 1e-4  # mm: an overlap no thicker than this is a contact
+LAYER = 0.02  # mm between `inner` and `core`
+SAFETY = 1.5  # on the mesher's own measure of its error
+CREASE = 0.7  # rad: in an STL file a sharper edge is real, and a blunter one comes from faceting
+
+Kind = Literal["plain", "outer", "inner", "core"]
+
+_QUADRICS = ("CYLINDER", "CONE", "SPHERE")
+_REGULAR = ("PLANE", *_QUADRICS, "TORUS", "REVOLUTION", "EXTRUSION")
+_PROBES = [(u, v) for u in (0.11, 0.47, 0.79) for v in (0.17, 0.53, 0.91)]
+
+
+class Patch:
+    """Some of a skin's triangles, ready for distance queries. `owners` gives each triangle's face."""
+
+    def __init__(self, mesh: Mesh, owners: Array) -> None:
+        used, corners = np.unique(mesh.triangles, return_inverse=True)
+        self.mesh, self.owners = Mesh(mesh.vertices[used], corners.reshape(-1, 3)), owners
+        low, high = self.mesh.vertices.min(axis=0), self.mesh.vertices.max(axis=0)
+        self.centre, self.half = (low + high) / 2, (high - low) / 2
+        self.corners = box_corners(low, high)
+
+    @cached_property
+    def tree(self) -> fcl.BVHModel:
+        model = fcl.BVHModel()
+        model.beginModel(len(self.mesh.vertices), len(self.mesh.triangles))
+        model.addSubModel(*self.mesh)
+        model.endModel()
+        return model
+
+    def placed(self, transform: Array) -> fcl.CollisionObject:
+        return fcl.CollisionObject(self.tree, fcl.Transform(transform[:3, :3], transform[:3, 3]))
+
+
+class Probes(NamedTuple):
+    """Exact `points` and outward `normals`, [face, 9, 3]. They show a face's symmetry only where it is `regular`."""
+
+    points: Array
+    normals: Array
+    regular: Array
+    hollow: Array
+
+
+class Skin:
+    """`fineness` divides the mesh error, for a second opinion."""
+
+    def __init__(self, shape: cq.Shape, fineness: float = 1.0) -> None:
+        self.shape, self.faceted = shape, is_faceted(shape)
+        box = Bnd_Box()
+        BRepBndLib.Add_s(shape.wrapped, box)
+        tolerance = min(max(0.02, 5e-5 * box.SquareExtent() ** 0.5), 0.5) / fineness
+        self.plain, self.owners, errors = triangulate_faces(shape, tolerance, 0.5 / fineness**0.5)
+        self.complete = bool(np.isfinite(errors).all())
+        self.errors = _facet_errors(self.plain) if self.faceted else SAFETY * errors[self.owners]  # [triangle]
+        self.error = float(self.errors.max(initial=0))
+        self.faces, self.encloses = shape.Faces(), self.faceted or bool(shape.Solids())
+        self.mesh, self.solid, self._patch = cache(self._mesh), cache(self._solid), cache(self._new_patch)
+
+    @cached_property
+    def closed(self) -> bool:
+        return self.complete and not self.solid("plain").is_empty()
+
+    @cached_property
+    def finer(self) -> "Skin":
+        return self if self.faceted or self.error < TOUCH else Skin(self.shape, 10)
+
+    @cached_property
+    def probes(self) -> Probes:
+        table = np.zeros((len(self.faces), len(_PROBES), 2, 3))
+        kinds = ["" if self.faceted else face.geomType() for face in self.faces]
+        point, normal = gp_Pnt(), gp_Vec()
+        for row, face, kind in zip(table, self.faces, kinds, strict=True):
+            if kind in _REGULAR:
+                surface = BRepGProp_Face(face.wrapped)
+                u0, u1, v0, v1 = surface.Bounds()
+                for index, (u, v) in enumerate(_PROBES):
+                    surface.Normal(u0 + u * (u1 - u0), v0 + v * (v1 - v0), point, normal)
+                    row[index] = point.Coord(), normal.Coord()
+        points, normals = table[:, :, 0], _directions(table[:, :, 1])
+        bend = ((points - points[:, :1]) * normals[:, :1]).sum(axis=(1, 2))
+        return Probes(points, normals, np.isin(kinds, _REGULAR), np.isin(kinds, _QUADRICS) & (bend > 0))
+
+    @cached_property
+    def axis(self) -> Array | None:
+        """A point and the direction, [2, 3], of the largest cylindrical face."""
+        cylinders = [face for face in self.faces if not self.faceted and face.geomType() == "CYLINDER"]
+        if not cylinders:
+            return None
+        line = BRepAdaptor_Surface(max(cylinders, key=cq.Face.Area).wrapped).Cylinder().Axis()
+        return np.array([line.Location().Coord(), line.Direction().Coord()])
+
+    def patch(self, kind: Kind, faces: Array | None = None) -> Patch:
+        """Of the faces in a mask, or of all."""
+        return self._patch(kind, None if faces is None or faces.all() else tuple(np.flatnonzero(faces)))
+
+    def _new_patch(self, kind: Kind, faces: tuple[int, ...] | None) -> Patch:
+        kept = slice(None) if faces is None else np.isin(self.owners, faces)
+        return Patch(Mesh(self.mesh(kind).vertices, self.plain.triangles[kept]), self.owners[kept])
+
+    def _solid(self, kind: Kind) -> manifold3d.Manifold:
+        return self.mesh(kind).manifold()
+
+    def _mesh(self, kind: Kind) -> Mesh:
+        if kind == "plain":
+            return self.plain
+        if kind == "outer":  # the chords across a hollow face already lie outside the solid
+            rise = self.errors * ~(self.probes.hollow[self.owners] | self.faceted)
+        else:
+            rise = -self.errors - LAYER * (kind == "core")
+        return _offset(self.plain, rise - TOUCH / 2, self.errors < TOUCH / 100)
+
+
+def box_corners(low: Array, high: Array) -> Array:
+    """As homogeneous columns, [4, 8]."""
+    return np.vstack([np.where(np.indices((2, 2, 2)).reshape(3, 8), high[:, None], low[:, None]), np.ones(8)])
+
+
+def _directions(vectors: Array) -> Array:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-30)
+
+
+def _offset(mesh: Mesh, rise: Array, strict: Array) -> Mesh:
+    """Each triangle moved along its normal: a vertex moves by the d that minimises Σ w (n·d - rise)²."""
+    corners = mesh.vertices[mesh.triangles]
+    sides = _directions(np.roll(corners, -1, axis=1) - corners)
+    spans = np.cross(sides[:, 0], sides[:, 1])
+    normals = _directions(spans) * (np.linalg.norm(spans, axis=1, keepdims=True) > 1e-7)  # a needle has no normal
+    angles = np.arccos(np.clip(-(sides * np.roll(sides, 1, axis=1)).sum(axis=2), -1, 1))
+    weights = angles * np.where(strict, 1e6, 1.0)[:, None]
+    terms = normals[:, :, None] * np.column_stack([normals, rise])[:, None, :]
+    sums = np.zeros((len(mesh.vertices), 3, 4))
+    np.add.at(sums, mesh.triangles, weights[:, :, None, None] * terms[:, None])
+    moves = np.linalg.solve(sums[:, :, :3] + 1e-3 * np.eye(3), sums[:, :, 3:])[:, :, 0]
+    limit = 10 * abs(rise).max(initial=0)  # nearly parallel neighbours must not throw a vertex far
+    moves *= limit / np.maximum(np.linalg.norm(moves, axis=1, keepdims=True), limit)
+    return Mesh(mesh.vertices + moves, mesh.triangles)
+
+
+def _facet_errors(mesh: Mesh) -> Array:
+    """How far each triangle may lie from the surface it stood for: a facet of width w that turns by a sags w a / 8."""
+    corners = mesh.vertices[mesh.triangles]
+    sides = np.roll(corners, -1, axis=1) - corners
+    spans = np.cross(sides[:, 0], sides[:, 1])
+    widths = (np.linalg.norm(spans, axis=1, keepdims=True) / np.linalg.norm(sides, axis=2)).ravel()
+    ends = np.sort(np.stack([mesh.triangles, np.roll(mesh.triangles, -1, axis=1)], axis=2).reshape(-1, 2), axis=1)
+    twins = np.lexsort(ends.T).reshape(-1, 2)  # the mesh is closed, so each edge comes twice
+    turns = np.arccos(np.clip(_directions(spans)[twins // 3].prod(axis=1).sum(axis=1), -1, 1))
+    errors = np.zeros(len(corners))
+    np.maximum.at(errors, twins // 3, (SAFETY * widths[twins].min(axis=1) * turns / 8 * (turns < CREASE))[:, None])
+    return errors
