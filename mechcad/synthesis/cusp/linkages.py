@@ -1,0 +1,96 @@
+"""A batch of slider-cranks or swinging blocks, each drawn at the instant of its first cusp."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mechcad.geometry import TURN, Array, vec, wrapped
+from mechcad.mechanism import Mechanism, Setting
+from mechcad.synthesis.chains import slider_crank, swinging_block
+
+ADJUSTED = "adjusted"
+LEAST_SWING = np.radians(30)  # each way from a single cusp, where the crank only rocks
+
+
+@dataclass(frozen=True)
+class Linkages:
+    """Points are complex arrays of one shape. `b` is the slider's pin or the block's pivot; `guide` has length 1.
+
+    `second_pin` is where the crank pin `a` is at the second cusp, if there is one.
+    """
+
+    block: bool
+    cusp: complex
+    a0: Array
+    a: Array
+    b: Array
+    guide: Array
+    second_pin: Array | None = None
+
+    @cached_property
+    def crank(self) -> Array:
+        return abs(self.a - self.a0)
+
+    @cached_property
+    def _toward(self) -> Array:
+        """The crank's direction at one extreme of the transmission angle. The other extreme is opposite."""
+        return self.b - self.a0 if self.block else 1j * self.guide
+
+    def adjusted(self, crank: float) -> "Linkages":
+        """The pivot moves along the crank, so the instant centre stays at the cusp."""
+        return replace(self, a0=self.a + (self.a0 - self.a) * crank / self.crank)
+
+    def pressure(self, turn: Any) -> Array:
+        """The cosine of the transmission angle after the crank has turned; over 1 where the loop cannot close."""
+        pin = self.a0 + (self.a - self.a0) * np.exp(1j * turn)
+        if self.block:
+            return abs(((self.b - self.a) / self.guide).imag) / abs(self.b - pin)
+        return abs(((self.b - pin) / self.guide).imag) / abs(self.b - self.a)
+
+    def worst_pressure(self, low: Any, high: Any) -> Array:
+        worst = np.maximum(self.pressure(low), self.pressure(high))
+        for way in (1, -1):
+            extreme = low + (np.angle(way * self._toward / (self.a - self.a0)) - low) % TURN
+            worst = np.maximum(worst, self.pressure(np.minimum(extreme, high)))
+        return worst
+
+    @cached_property
+    def turns_fully(self) -> Array:
+        return self.worst_pressure(0.0, TURN) < 1
+
+    @cached_property
+    def second_input(self) -> Array:
+        """Counter-clockwise, unless a dead point bars that way."""
+        assert self.second_pin is not None
+        forward = wrapped(np.angle((self.second_pin - self.a0) / (self.a - self.a0)) - np.pi) + np.pi
+        return np.where(self.worst_pressure(0.0, forward) < 1, forward, forward - TURN)
+
+    @cached_property
+    def span(self) -> tuple[Array, Array]:
+        """The inputs that the linkage has to pass."""
+        ends = (-LEAST_SWING, LEAST_SWING) if self.second_pin is None else (0.0, self.second_input)
+        return np.where(self.turns_fully, 0.0, np.minimum(*ends)), np.where(self.turns_fully, TURN, np.maximum(*ends))
+
+    def mechanism(self, adjusted_crank: float | None) -> Mechanism:
+        """For a batch of one."""
+        chain = swinging_block if self.block else slider_crank
+        mechanism = chain(complex(self.a0), complex(self.a), complex(self.b), complex(self.guide), self.cusp)
+        if adjusted_crank is None:
+            return mechanism
+        return replace(mechanism, settings={ADJUSTED: Setting("A0", vec(complex(self.adjusted(adjusted_crank).a0)))})
+
+
+@dataclass(frozen=True)
+class Family:
+    """The linkages that meet a task. `build` takes any real numbers [..., free], best of order 1."""
+
+    free: int
+    build: Callable[[Array], Linkages]
+
+
+def spread(choice: Array) -> Array:
+    """A free choice as a signed ratio that reaches both small and large values."""
+    return np.sinh(1.3 * choice)

@@ -1,0 +1,76 @@
+"""Chooses among the linkages that meet a cusp task: a full crank, a good transmission angle, even proportions."""
+
+from functools import partial
+
+import numpy as np
+
+from mechcad.design import Design
+from mechcad.geometry import Array
+from mechcad.synthesis.cusp.conditions import Conditions
+from mechcad.synthesis.cusp.linkages import Family, Linkages
+from mechcad.synthesis.descent import Cost, descend
+from mechcad.synthesis.penalties import Limited, distinct, near_gaps
+
+DRAWS, STARTS, STEPS = 4000, 32, 40
+EVEN = 4.0  # a linkage's extent over its shortest dimension, beyond which it pays for its proportions
+ROCKING, INNER_BLOCK = 2.5, 0.7  # penalties: for no full turn; for a block inside the crank's circle
+WORTH_LISTING = 3.0  # how much more than the best another member of a family may cost
+
+
+def best_linkages(design: Design, task: Conditions, families: list[Family]) -> list[Linkages]:
+    """Batches of one, best first: every root of a settled task, or the distinct local optima of a family."""
+    found = [pair for family in families for pair in _optima(design, task, family)]
+    found.sort(key=lambda pair: pair[0])
+    if found and families[0].free:
+        found = [pair for pair in found if pair[0] <= found[0][0] + WORTH_LISTING]
+        joints = np.array([[each.a0, each.a, each.b] for _, each in found])
+        found = [found[index] for index in distinct(joints, abs(joints[0] - task.cusps[0]).max())]
+    ranked = [linkage for _, linkage in found]
+    return sorted(ranked, key=lambda each: round(np.linalg.norm(near_gaps(design, _fixed(each))) / task.size, 4))
+
+
+def _optima(design: Design, task: Conditions, family: Family) -> list[tuple[float, Linkages]]:
+    cost = partial(_cost, design, task, family)
+    choices = np.random.default_rng(0).standard_normal((DRAWS if family.free else 1, family.free))
+    choices = choices[np.argsort(cost(choices).total, kind="stable")]
+    choices, totals = descend(cost, choices[distinct(choices, 1.0, STARTS) if family.free else [0]], STEPS)
+    return [(total, family.build(choice)) for total, choice in zip(totals, choices, strict=True)]
+
+
+def _fixed(linkages: Linkages) -> Array:
+    return np.stack([linkages.a0, linkages.b] if linkages.block else [linkages.a0], axis=-1)
+
+
+def _cost(design: Design, task: Conditions, family: Family, choices: Array) -> Cost:
+    main = family.build(choices)
+    settings = [main, main.adjusted(task.adjusted_crank)] if task.adjusted_crank else [main]
+    pressure = np.stack([setting.worst_pressure(*main.span) for setting in settings], axis=-1)
+    sizes = np.stack([size for setting in settings for size in _dimensions(setting)], axis=-1)
+    extent = sizes.max(-1, keepdims=True)
+    if task.adjusted_crank:  # the two holes in the crank need room, though less than two joints do
+        sizes = np.concatenate([sizes, 2 * abs(main.crank - task.adjusted_crank)[..., None]], axis=-1)
+    sound = (sizes[..., :3].min(-1) > 1e-6 * extent[..., 0]) & (main.pressure(0.0) < 1 - 1e-9)
+    awkward = np.where(main.turns_fully, INNER_BLOCK * (main.block & (main.crank > abs(main.b - main.a0))), ROCKING)
+    moving = np.stack([main.a] if main.block else [main.a, main.b], axis=-1)
+    lengths = abs(np.diff(np.concatenate([main.a0[..., None], moving], axis=-1)))
+    # Past a dead point the angle goes on below zero, so that the search still has a slope to follow.
+    transmission = np.arccos(np.minimum(pressure, 1)) - np.log(np.maximum(pressure, 1))
+    growth = np.log(extent / (2 * task.size))
+    return Limited(task.size, _fixed(main), moving, lengths, transmission).cost(
+        design,
+        (),
+        np.pi / 2 - transmission,
+        20 * (0.1 - transmission),
+        np.log(extent / (EVEN * np.maximum(sizes, 1e-9 * extent))),
+        0.3 * np.concatenate([growth, -growth], axis=-1),
+        np.where(sound, awkward, np.nan)[..., None],
+    )
+
+
+def _dimensions(linkages: Linkages) -> list[Array]:
+    """The distances that should all be of a like size. The first three vanish only in a degenerate linkage."""
+    crank, arm = linkages.crank, abs(linkages.a - linkages.cusp)
+    if linkages.block:
+        frame = abs(linkages.b - linkages.a0)
+        return [crank, arm, frame, abs(frame - crank), frame + crank]
+    return [crank, arm, abs(linkages.a - linkages.b), abs(linkages.b - linkages.cusp)]

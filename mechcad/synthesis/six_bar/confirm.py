@@ -1,0 +1,38 @@
+"""Measures a six-bar task on the simulated path."""
+
+import numpy as np
+
+from mechcad.design import Design
+from mechcad.findings import error
+from mechcad.geometry import Array, carry, flat, vec
+from mechcad.kinematics.measures import SAMPLES, least
+from mechcad.kinematics.motion import Mover
+from mechcad.synthesis.proposal import Fit, Proposal
+from mechcad.synthesis.six_bar.target import Target
+
+EXACT = 1e-7  # of the mechanism's size
+
+
+def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
+    """For points in line, the worst distance from that line between them; otherwise the worst miss of a point."""
+    target, mechanism = Target.of(design), mover.mechanism
+    points, inputs = target.placed(target.points), np.clip(proposal.precision_inputs, *mover.reach.limits)
+    point = mechanism.points["P"]
+
+    def traced(values: Array) -> Array:
+        return flat(carry(mover.poses(values)[:, mechanism.links.index(point.link)], point.at))
+
+    def aside(values: Array) -> Array:
+        return ((traced(values) - target.origin) / target.scale).imag * target.size
+
+    misses, findings = abs(traced(inputs) - points), []
+    if not proposal.defects and not misses.max() <= EXACT * mechanism.size:
+        message = f"P misses point {misses.argmax() + 1} by {misses.max():.3g} mm."
+        findings.append(error("misses-point", message, "Change the task a little."))
+    worst = float(misses.max())
+    if target.straight:
+        span = inputs.min(), inputs.max()
+        worst = -least(lambda values: -abs(aside(values)), span)[1]
+        inputs = np.linspace(*span, SAMPLES)
+        misses = aside(inputs)
+    return Fit(worst, "mm", inputs, misses, np.array([vec(complex(at)) for at in points]), findings=tuple(findings))

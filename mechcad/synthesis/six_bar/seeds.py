@@ -1,0 +1,106 @@
+"""Exact six-bars to start from: the four-point roots of many free choices, bent to meet any further points."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from mechcad.design import Design
+from mechcad.design.schema import Choose
+from mechcad.geometry import Array
+from mechcad.synthesis.penalties import Limited, distinct
+from mechcad.synthesis.six_bar.chain import Chain
+from mechcad.synthesis.six_bar.loops import Loops, cross, drive_roots, guide_roots, path_normal
+from mechcad.synthesis.six_bar.preferences import COMFORTABLE, GENTLE, free_timing, proportions
+
+DRAWS, BENT, DRIVES, GUIDES, PAIRS = 16_000, 1200, 60, 200, 1600
+
+
+def seeds(design: Design, chain: Chain, rng: np.random.Generator, onward: bool) -> Array:
+    """Promising drives and guides, found apart and then paired at random: [n, variable].
+
+    `onward` favours those that take P smoothly from point to point. Without it, P may turn back or loop on its way.
+    """
+    target = chain.target
+    chosen = np.linspace(0, len(target.steps), 4).round().astype(int)[1:] - 1
+    steps, progress = target.steps[chosen], target.progress[1:][chosen]
+
+    def turns(given: Array, swing: float) -> Array:
+        """A link's turns at the chosen points: a smooth run with a little noise, except where they are given."""
+        run, bend = swing * rng.standard_normal((2, DRAWS, 1))
+        noise = 0.1 * swing * rng.standard_normal((DRAWS, 3)) * rng.random((DRAWS, 1))
+        drawn = progress * (run + 1.2 * bend * (1 - progress)) + noise
+        return np.where(np.isnan(given[chosen]), drawn, given[chosen])
+
+    drive, guide = chain.drive, chain.guide
+    alpha = turns(drive.turns, 2.2)
+    drives = drive_roots(steps, alpha, turns(drive.other_turns[0], 0.9)[:, 0])
+    drives = np.vstack([drives, _stiff_drives(steps, alpha[:BENT], rng)])
+    phi, beta, psi = (turns(given, 1.1) for given in (guide.other_turns[0], guide.turns, guide.other_turns[1]))
+    guides = guide_roots(steps, phi, beta[:, 0], psi[:, 0])
+    without_first = design.model_copy(update={"choose": Choose.model_construct(near=(design.choose.near or ())[1:])})
+    drives = _best(chain, drive, drives, chosen, partial(_drive_cost, design, chain, onward), DRIVES)
+    guides = _best(chain, guide, guides, chosen, partial(_guide_cost, without_first, chain, onward), GUIDES)
+    pairs = rng.permutation(len(drives) * len(guides))[:PAIRS]
+    return np.hstack([drives[pairs % max(len(drives), 1)], guides[pairs // max(len(drives), 1)]])
+
+
+def _stiff_drives(steps: Array, alpha: Array, rng: np.random.Generator) -> Array:
+    """Crank and rod turning nearly as one. For points timed evenly round a circle, the determinant misses these."""
+    swept = np.exp(1j * alpha) - 1
+    reach = (swept.conj() @ steps) / (abs(swept) ** 2).sum(-1)
+    crank = reach * (0.5 + rng.standard_normal((len(alpha), 2)) @ [1, 1j])
+    return Loops.rows([crank, reach - crank], alpha)
+
+
+def _best(chain: Chain, loops: Loops, roots: Array, chosen: Array, cost: Callable[[Array], Array], most: int) -> Array:
+    """Gives four-point roots their turns at the other points, makes the best exact there, and keeps distinct ones."""
+    roots = roots[abs(roots[:, :-3]).max(-1) < 30]
+    progress = chain.target.progress[1:]
+    knots = np.vander(progress[chosen], 4)[:, :3]
+    turns = roots[:, -3:] @ np.linalg.solve(knots.T, np.vander(progress, 4)[:, :3].T)
+    rows = np.hstack([roots[:, :-3], np.where(np.isnan(loops.turns), turns, loops.turns)])
+    lengths = abs(loops.positions(rows)[1])
+    misses = ((lengths - lengths[..., :1]) ** 2).sum(axis=(1, 2))
+    rows = loops.project(rows[np.argsort(cost(rows) + 200 * misses, kind="stable")[:BENT]])
+    costs = cost(rows)
+    rows = rows[np.argsort(costs, kind="stable")[: np.isfinite(costs).sum()]]
+    return rows[distinct(rows, 1.0, most)]
+
+
+def _drive_cost(design: Design, chain: Chain, onward: bool, rows: Array) -> Array:
+    """The rod should lie along the path, and the crank should push P onward at every point."""
+    crank, rod = (vectors[:, 0] for vectors in chain.drive.positions(rows))
+    turns = chain.drive.split(rows)[2]
+    along = (rod.conj() * chain.target.headings).real / abs(rod)
+    along *= np.sign(along.sum(-1, keepdims=True))
+    push = (
+        cross(crank, rod)
+        / abs(crank * rod)
+        * np.sign(turns[:, -1:] * (rod[:, :1].conj() * chain.target.headings[0]).real)
+    )
+    lengths = abs(np.hstack([crank[:, :1], rod[:, :1]]))
+    faults = [3 * (np.sin(COMFORTABLE) - along), 0.3 * (1 - along), -2 * push] if onward else []
+    if chain.target.inputs is None:
+        faults.append(free_timing(chain.drive, rows))
+    return _part_cost(design, chain, -crank[:, :1] - rod[:, :1], -rod[:, :1], lengths, faults)
+
+
+def _guide_cost(design: Design, chain: Chain, onward: bool, rows: Array) -> Array:
+    """The coupler curve should pass each point heading for the next."""
+    arms, rockers = chain.guide.positions(rows)
+    normal = path_normal(arms.swapaxes(0, 1), rockers.swapaxes(0, 1))
+    heading = 1j * normal / (abs(normal) * chain.target.headings)
+    heading *= np.sign(heading.real.sum(-1, keepdims=True))
+    arms, rockers = arms[..., 0], rockers[..., 0]
+    lengths = abs(np.hstack([arms, rockers, np.diff(arms)]))
+    smooth = abs(heading - 1) if onward else abs(heading.imag)
+    faults = [(8 if chain.target.straight else 1.5 if onward else 0.5) * smooth]
+    faults.append(proportions(design, chain.target, abs(np.diff(arms + rockers))))
+    return _part_cost(design, chain, -arms - rockers, -arms, lengths, faults)
+
+
+def _part_cost(design: Design, chain: Chain, fixed: Array, moving: Array, lengths: Array, faults: list[Array]) -> Array:
+    target = chain.target
+    limited = Limited(target.size, target.placed(fixed), target.placed(moving), lengths * target.size, lengths[:, :0])
+    return limited.cost(design, (), *faults, 0.4 * proportions(design, target, lengths), stiffness=GENTLE).total
