@@ -8,7 +8,7 @@ from mechcad.export.stick_figure import PAPER, TARGET, Stroke, front_view, link_
 from mechcad.geometry import Array, rotation
 from mechcad.synthesis.verify import Candidate
 
-WIDTH, HEIGHT, MARGIN = 400, 300, 26
+WIDTH, HEIGHT, MARGIN = 340, 255, 24
 SPATIAL_YAW, SPATIAL_PITCH = -0.55, 0.42  # rad: the first view of anything that is not planar
 
 

@@ -83,7 +83,11 @@ def task_strokes(candidate: Candidate) -> list[Stroke]:
         mover = mover_for(mechanism.in_setting(name))
         if mover.reach.covers(mechanism.span):
             strokes += [Stroke("dashes", GROUND, path, PATH, 1.2) for path in _paths(mover, mechanism)]
-    strokes += target_strokes(candidate.fit.targets, candidate.fit.target_angles, 3 * MARK * mechanism.size)
+    angles, flag = candidate.fit.target_angles, 4 * MARK * mechanism.size
+    strokes += target_strokes(candidate.fit.targets, angles, flag)
+    if angles is not None and (guided := mechanism.points.get("P")):
+        staff = guided.at + np.outer([0, flag], [np.cos(angles[0]), np.sin(angles[0]), 0])
+        strokes.append(Stroke("line", guided.link, staff, INK, 2))  # it lies along each flag as it passes
     return strokes + [Stroke("dots", point.link, np.array([point.at]), INK, 7) for point in mechanism.points.values()]
 
 

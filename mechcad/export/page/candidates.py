@@ -3,7 +3,7 @@
 import math
 
 from mechcad.export.page.markup import Html, figures, number, section, tag
-from mechcad.export.page.summary import error_text, range_text
+from mechcad.export.page.summary import error_text, has_targets, range_text
 from mechcad.export.run import Run
 from mechcad.export.sketch import sketch_svg
 from mechcad.kinematics.measures import link_lengths
@@ -37,7 +37,7 @@ def _body(candidate: Candidate) -> list[Html]:
         ("Least transmission", f"{math.degrees(candidate.min_transmission_angle):.1f} deg"),
         ("Input", "turns fully" if candidate.mover.reach.period else range_text(candidate)),
     ]
-    if len(candidate.fit.misses) or candidate.fit.error:
+    if has_targets(candidate):
         rows.append(("Error", error_text(candidate) or "exact"))
     if lengths:
         rows.append(("Links", " to ".join(dict.fromkeys([number(min(lengths)), number(max(lengths))])) + " mm"))

@@ -31,7 +31,7 @@ def scene_data(run: Run) -> dict[str, Any]:
     task = task_strokes(run.candidate) if run.candidate else []
     lift = _height_of_point(run, view[2]) * view[2] if planar else np.zeros(3)
     return {
-        "view": {"basis": view.tolist(), "angles": angles, "faceOn": planar and not run.bodies},
+        "view": {"basis": view.tolist(), "angles": angles, "planar": planar},
         "links": [{"name": link, "colour": _link_colour(run, link, index)} for index, link in enumerate(links)],
         "motion": _motion(run, run.candidate) if run.candidate else None,
         "meshes": [_mesh(shape) for shape in shapes],
@@ -108,7 +108,7 @@ def _explosion(boxes: Array, normal: Array | None) -> Array:
     # Equal steps between levels part the thin washers as well as the thick links.
     levels = np.unique((centres @ normal).round(2), return_inverse=True)[1]
     size = np.linalg.norm(np.ptp(boxes.reshape(-1, 3), axis=0))
-    return np.outer((levels / max(levels.max(), 1) - 0.5) * 0.8 * size, normal)
+    return np.outer((levels / max(levels.max(), 1) - 0.5) * 1.5 * size, normal)
 
 
 def _height_of_point(run: Run, normal: Array) -> float:
@@ -141,7 +141,7 @@ def _spots(run: Run) -> list[dict[str, Any]]:
             "at": [float(value) for value in spot.at],
             "input": shown(spot.input),
             "clash": isinstance(spot, Clash),
-            "interval": [shown(end) for end in spot.interval] if isinstance(spot, Clash) and spot.interval else None,
+            "intervals": [list(map(shown, ends)) for ends in spot.intervals] if isinstance(spot, Clash) else [],
         }
         for spot in spots(run.verdict)
     ]

@@ -11,7 +11,7 @@ from mechcad.synthesis.verify import POOR_TRANSMISSION, Candidate
 
 Status = Literal["good", "warning", "error", "unknown"]
 EXACT = 1e-6  # an error under this, in radians or as a share of the size, is rounding
-FINDINGS_SHOWN = 3
+FINDINGS_SHOWN = 2
 
 
 def headline(run: Run) -> Html:
@@ -81,6 +81,11 @@ def spot_list(run: Run) -> Html | None:
     return tag("div.panel.spots", tag("h3", title, tag("small", "click one to see it")), tag("div", buttons))
 
 
+def has_targets(candidate: Candidate) -> bool:
+    """False where the user gave the dimensions, and so there is nothing to miss."""
+    return bool(len(candidate.fit.misses) or candidate.fit.error)
+
+
 def error_text(candidate: Candidate) -> str | None:
     """None where the task is met to within rounding."""
     fit = candidate.fit
@@ -100,12 +105,13 @@ def _card(label: str, status: Status, answer: str, *detail: str) -> Html:
 
 
 def _task_card(run: Run, candidate: Candidate) -> Html:
-    kind = run.design.task.kind if run.design else "linkage"
-    if kind == "linkage":
+    if not has_targets(candidate):
         links, joints = len(candidate.mechanism.links), len(candidate.mechanism.joints)
         return _card("Task", "good", "Assembles", f"{links} links and {joints} joints, with one freedom.")
     miss = error_text(candidate)
-    detail = f"The {'rms' if kind == 'path' else 'worst'} miss" if miss else "As measured"
+    detail = (
+        f"The {'rms' if run.design and run.design.task.kind == 'path' else 'worst'} miss" if miss else "As measured"
+    )
     detail += " on the simulated motion."
     if candidate.defects:
         detail += f" It has the allowed {listing(candidate.defects)} defect."

@@ -14,6 +14,7 @@ function describeCell(region, [i, j], type, fourBar) {
   const buildable = Boolean(fourBar) && !defects.includes("circuit");
   const feasible = buildable && !unmet.length && defects.every((name) => region.allowedDefects.includes(name));
 
+  byId("cell").dataset.cell = JSON.stringify([i, j]);
   byId("cell-type").textContent = fourBar ? type : "no linkage";
   byId("cell-verdict").textContent = feasible ? "Feasible" : "Not feasible";
   byId("cell-verdict").className = `badge ${feasible ? "good" : buildable ? "warning" : "error"}`;

@@ -29,6 +29,9 @@ function shown(value, size = value, digits = 3) {
   return Number(text) === 0 ? text.replace("-", "") : text.replace("-", "−");
 }
 
+/** A round number, such as an axis label, without its trailing zeros. */
+const trimmed = (value, size) => shown(value, size).replace(/\.0*$|(\.\d*?)0+$/, "$1");
+
 /** Where a value lies in a rising list: the index before it, and its share of the way to the next. */
 function locate(sorted, value) {
   let low = 0;
@@ -47,10 +50,10 @@ function roundStep(least) {
   return power * [1, 2, 5, 10].find((step) => step * power >= least * 0.999);
 }
 
-/** Gives a canvas a pixel for each of the screen's, and returns its size in CSS pixels. */
-function sharpen(canvas) {
+/** Gives a canvas a pixel for each of the screen's, or `least` to a CSS pixel. Returns its size in CSS pixels. */
+function sharpen(canvas, least = 1) {
   const size = [canvas.clientWidth, canvas.clientHeight];
-  const [width, height] = size.map((side) => Math.max(1, Math.round(side * Math.min(devicePixelRatio, 3))));
+  const [width, height] = size.map((side) => Math.max(1, Math.round(side * clamp(devicePixelRatio, least, 3))));
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   return size;
 }

@@ -23,7 +23,9 @@ class FourBar {
     this.comesRound = high === 2 * Math.PI;
     this.range = [this.comesRound ? 0 : this.reach(-whole), high];
     const [low] = this.range;
-    this.inputs = Array.from({ length: PATH_STEPS + 1 }, (_, k) => low + ((high - low) * k) / PATH_STEPS);
+    // The coupler hurries near a dead point, so the samples crowd toward the ends.
+    const spaced = (share) => (this.comesRound ? share : (1 - Math.cos(Math.PI * share)) / 2);
+    this.inputs = Array.from({ length: PATH_STEPS + 1 }, (_, k) => low + (high - low) * spaced(k / PATH_STEPS));
     this.path = this.inputs.map((input) => this.coupler(input)(traced));
   }
 

@@ -38,7 +38,7 @@ class Player {
   constructor(motion, clashes) {
     [this.low, this.high] = [motion.inputs[0], motion.inputs.at(-1)];
     Object.assign(this, { motion, listeners: [], direction: motion.direction, playing: false });
-    this.bands = clashes.flatMap(({ input, interval }) => this.bandsOf(interval ?? [input, input]));
+    this.bands = clashes.flatMap((clash) => clash.intervals).flatMap((interval) => this.bandsOf(interval));
     Object.assign(byId("scrubber"), { min: this.low, max: this.high });
     byId("scrubber").addEventListener("input", (event) => this.jump(event.target.valueAsNumber));
     byId("play").addEventListener("click", () => this.play(!this.playing));

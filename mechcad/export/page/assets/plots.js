@@ -2,7 +2,7 @@
 
 // The dashes tell the series apart without their colours.
 const SERIES = [{ colour: "#0072b2" }, { colour: "#b36b00", kind: "dashes" }, { colour: INK, width: 1 }];
-const PLOT_EDGE = { left: 46, right: 12, top: 6, bottom: 6, labelled: 18 };
+const PLOT_EDGE = { left: 50, right: 12, top: 6, bottom: 6, labelled: 18 };
 const LEAST_HEIGHT = 0.001; // so that rounding error plots as the flat line that it is
 
 function valueRange({ series, include = [] }) {
@@ -48,13 +48,13 @@ function addPlot(plot, player, last) {
     for (const [from, to] of player.bands) pen.fillRect(x(from), top, Math.max(x(to) - x(from), 2), bottom - top);
     for (const [input, step] of inputTicks(player)) {
       paint(pen, { colour: RULE }, [[x(input), top], [x(input), bottom]]);
-      if (last) write(pen, shown(input, step, 1), x(input), height - 3, MUTED, "center");
+      if (last) write(pen, trimmed(input, step), x(input), height - 3, MUTED, "center");
     }
     for (const level of low < 0 && high > 0 ? [low, high, 0] : [low, high]) {
       paint(pen, { colour: RULE }, [[x(player.low), y(level)], [x(player.high), y(level)]]);
     }
     for (const level of [low, high]) {
-      write(pen, level ? shown(level, (high - low) * 0.99, 2) : "0", PLOT_EDGE.left - 6, y(level) + 4, MUTED, "right");
+      write(pen, trimmed(level, high - low), PLOT_EDGE.left - 6, y(level) + 4, MUTED, "right");
     }
     paint(pen, { colour: MUTED }, [[x(player.value), top], [x(player.value), bottom]]);
     plot.series.forEach(({ name, values }, k) => {
@@ -62,7 +62,7 @@ function addPlot(plot, player, last) {
       paint(pen, { width: 1.6, ...SERIES[k], ...(plot.dots && { kind: "dots", width: 5 }) }, pixels);
       const [input, value] = reading(plot, values, player.value);
       paint(pen, { ...SERIES[k], kind: "dots", width: 8 }, [[x(input), y(value)]]);
-      readouts[k].textContent = `${name} ${shown(value, Math.max(high - low, Math.abs(value)))}`;
+      readouts[k].textContent = `${name} ${shown(value, high - low, high - low < 1 ? 3 : 4)}`;
     });
   }
 

@@ -1,8 +1,8 @@
 // The maps of the solution region, the Burmester curves, and the four-bar and design lines of the chosen cell.
 
 const CURVE_STYLES = [{ colour: "#1c5fae", width: 1.6 }, { colour: "#b36b00", width: 1.6, kind: "dashes" }];
-const CURVES_REACH = 1.6; // task sizes round the poses
-const FOUR_BAR_REACH = 12; // a pivot farther away than this is left off the picture
+const CURVES_MARGIN = 0.45; // task sizes round the poses and the chosen pivots
+const FARTHEST = 12; // task sizes: a pivot beyond this is left off the pictures
 
 class RegionMaps {
   constructor(region) {
@@ -67,7 +67,12 @@ class RegionMaps {
     paintRing(pen, pixel(this.cell), 7, INK);
   }
 
-  /** A sheet that frames some points, with the poses on it. Returns the pen and a painter of strokes in millimetres. */
+  /** The poses, and those of the points that are near enough to share a picture with them. */
+  withPoses(points) {
+    return [...this.poses, ...points.filter((point) => apart(point, this.region.traced) < FARTHEST * this.region.size)];
+  }
+
+  /** A sheet that frames some points, with the poses on it. Returns a function that paints strokes on it. */
   sheetFor(canvas, points) {
     const [pen, width, height] = blankSheet(canvas);
     const camera = new Camera([[1, 0, 0], [0, 1, 0], [0, 0, 1]]);
@@ -81,17 +86,18 @@ class RegionMaps {
 
   paintCurves() {
     const { curves, size, colours } = this.region;
-    const middle = middleOf(boxRound(this.poses));
-    const draw = this.sheetFor(byId("curves"), [-1, 1].map((k) => middle.map((value) => value + k * CURVES_REACH * size)));
+    const dyads = this.cell.map((index) => this.region.dyads[index]);
+    const box = boxRound(this.withPoses(dyads.flatMap(({ fixed, moving }) => [fixed, moving])));
+    const padded = box.map((corner, k) => corner.map((value) => value + (2 * k - 1) * CURVES_MARGIN * size));
+    const draw = this.sheetFor(byId("curves"), padded);
     curves.forEach((pieces, k) => {
       for (const piece of pieces) {
         // Dashing a line that runs nearly to infinity would take for ever.
         const points = Array.from({ length: piece.length / 2 }, (_, index) => piece.slice(2 * index, 2 * index + 2));
-        draw(CURVE_STYLES[k], points.map((point) => (apart(point, middle) < 200 * size ? point : [NaN, NaN])));
+        draw(CURVE_STYLES[k], points.map((point) => (apart(point, box[0]) < 200 * size ? point : [NaN, NaN])));
       }
     });
-    this.cell.forEach((index, k) => {
-      const { fixed, moving, far } = this.region.dyads[index];
+    dyads.forEach(({ fixed, moving, far }, k) => {
       if (!far) draw({ colour: colours[2 * k], width: 3.5 }, [fixed, moving]);
       draw({ kind: "dots", colour: INK, width: 9 }, [fixed, moving]);
       draw({ kind: "dots", colour: "#fff", width: 5 }, [moving]);
@@ -112,7 +118,7 @@ class RegionMaps {
     const swept = (this.fourBar?.inputs ?? [])
       .filter((_, k) => k % 10 === 0)
       .flatMap((input) => this.fourBar.strokes(input, region.colours).slice(1).flatMap(([, points]) => points));
-    this.room = [...this.poses, ...swept.filter((point) => apart(point, region.traced) < FOUR_BAR_REACH * region.size)];
+    this.room = this.withPoses(swept);
     Object.assign(this, { running, drive: { value: 0, direction: 1 } });
     describeCell(region, this.cell, type, this.fourBar);
     for (const redraw of this.redraws) redraw();

@@ -23,9 +23,9 @@ out vec4 pixel;
 void main() {
   vec3 n = normalize(facing);
   vec3 key = normalize(vec3(vec2(-1.3, 2.2) - clamp(onScreen, -1.0, 1.0), 3.0));
-  float light = 0.47 + 0.08 * n.y + 0.5 * max(dot(n, key), 0.0) + 0.16 * max(dot(n, vec3(0.8, -0.2, 0.56)), 0.0);
-  float gleam = 0.13 * pow(max(dot(n, normalize(key + vec3(0, 0, 1))), 0.0), 30.0);
-  pixel = vec4(min(lit ? colour.rgb * light + gleam : colour.rgb * 0.35, 1.0), 1) * colour.a;
+  float light = 0.52 + 0.1 * n.y + 0.56 * max(dot(n, key), 0.0) + 0.14 * max(dot(n, vec3(0.8, -0.2, 0.56)), 0.0);
+  float gleam = 0.04 + 0.14 * pow(max(dot(n, normalize(key + vec3(0, 0, 1))), 0.0), 24.0);
+  pixel = vec4(min(lit ? colour.rgb * light + gleam : colour.rgb * 0.25, 1.0), 1) * colour.a;
 }`;
 
 const GHOST = { face: 0.07, edge: 0.16 };
@@ -94,7 +94,7 @@ class Solids {
   /** Each item has `mesh`, `toView`, `colour` and `ghost`. Ghosts come last, and hide nothing. */
   draw(items, toClip) {
     const { gl, uniforms } = this;
-    sharpen(gl.canvas);
+    sharpen(gl.canvas, 2); // lines are always one pixel wide, and coarse pixels would leave them ragged
     gl.viewport(0, 0, gl.canvas.width, gl.canvas.height);
     gl.depthMask(true);
     gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);

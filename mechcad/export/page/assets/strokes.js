@@ -59,5 +59,5 @@ function paintScale(pen, x, y, scale) {
   const length = roundStep(40 / scale);
   const end = x + length * scale;
   paint(pen, { colour: MUTED }, [[x, y - 4], [x, y], [end, y], [end, y - 4]]);
-  write(pen, `${shown(length, length, 1)} mm`, (x + end) / 2, y - 6, MUTED, "center");
+  write(pen, `${trimmed(length, length)} mm`, (x + end) / 2, y - 6, MUTED, "center");
 }

@@ -1,6 +1,7 @@
 // The 3D view: which bodies and strokes are shown, where they are, and the controls that decide it.
 
 const CLASH_RGB = [0.93, 0.1, 0.08];
+const EXPLODED_YAW = -0.55; // layers come apart toward the eye, so the view swings aside to show it
 const FIT_SAMPLES = 24;
 
 class Viewer {
@@ -20,11 +21,16 @@ class Viewer {
   connectOptions() {
     const { scene, camera } = this;
     const views = { angled: scene.view.angles, front: [0, 0], top: [0, Math.PI / 2], side: [-Math.PI / 2, 0] };
-    camera.look(scene.view.faceOn ? views.front : views.angled);
+    camera.look(scene.view.planar && !this.solids ? views.front : views.angled);
     for (const button of byId("views").children) {
       button.addEventListener("click", () => camera.look(views[button.dataset.view]));
     }
-    byId("explode").addEventListener("input", () => (camera.cloud = null));
+    let exploded = 0;
+    byId("explode").addEventListener("input", ({ target }) => {
+      if (scene.view.planar) camera.yaw += EXPLODED_YAW * (target.valueAsNumber - exploded);
+      exploded = target.valueAsNumber;
+      camera.cloud = null;
+    });
     for (const type of ["click", "input"]) byId("motion").addEventListener(type, this.redraw);
     byId("transport").hidden = byId("plots").hidden = !this.player;
     byId("no-webgl").hidden = Boolean(this.solids) || !scene.bodies.length;
