@@ -40,7 +40,8 @@ def screen(
         return {name: np.broadcast_to(given.get(name, flat(at)), sets)[:, None] + 0j for name, at in own.items()}
 
     driven = chain.joints[chain.input]
-    at = columns({name: item.at for name, item in (*chain.joints.items(), *chain.points.items())}, places)
+    own = {name: joint.at for name, joint in chain.joints.items()}
+    at = columns(own | {name: point.at for name, point in chain.points.items()}, places)
     along = columns({name: joint.axis for name, joint in chain.joints.items() if joint.slides}, slides or {})
     drive = values if driven.slides else np.exp(1j * np.sign(driven.axis[2]) * values)
     result = np.empty((len(wanted), sets, values.shape[1]), complex)

@@ -18,8 +18,8 @@ from mechcad.synthesis.path.atlas import place_shapes
 from mechcad.synthesis.path.choice import choose, transmission_in_range
 from mechcad.synthesis.path.limits import Limits
 from mechcad.synthesis.path.linkages import Linkages, as_mechanism
-from mechcad.synthesis.path.polish import Objective, polish
-from mechcad.synthesis.path.search import FINAL, HARD, HEAT, search, spread_over, usable_cognates
+from mechcad.synthesis.path.polish import Objective, polished
+from mechcad.synthesis.path.search import FINAL, HARD, HEAT, finalists, spread_over, usable_cognates
 from mechcad.synthesis.path.target import Target
 from mechcad.synthesis.proposal import Fit, Proposal, Proposals
 
@@ -54,11 +54,11 @@ def _fit(objective: Objective, max_error: float) -> Linkages:
     aim = replace(objective, target=coarse)
     placed = place_shapes(coarse, aim.limits)
     pulls = (False, True) if len(aim.limits.near) else (False,)
-    best = best_of(Linkages.joined([search(placed, aim, pulled) for pulled in pulls]), aim)
+    best = best_of(Linkages.joined([finalists(placed, aim, pulled) for pulled in pulls]), aim)
     if len(best) and len(in_fine) < len(fine.points):
         best, aim = spread_over(best, fine, in_fine), replace(objective, target=fine)
         for stiffness in (FINAL.stiffness, HARD):
-            best = polish(best, replace(aim, stiffness=stiffness), HEAT.steps)
+            best = polished(best, replace(aim, stiffness=stiffness), HEAT.steps)
         best = best_of(best, aim)
     if len(best) and len(in_whole) < len(objective.target.points):
         best = choose(spread_over(best, objective.target, in_whole), objective, max_error)
@@ -103,7 +103,7 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
     steps = np.linspace(0, ends[-1], SAMPLES)
     curve = target.scaled(traced(steps * np.sign(inputs[-1])))
     arcs = np.diff(np.interp(ends, steps, np.r_[0, np.cumsum(abs(np.diff(curve)))]))
-    detours = np.flatnonzero(target.strays(arcs))
+    detours = np.flatnonzero(target.detours(arcs))
     if len(detours):
         message = f"Between point {detours[0] + 1} and the next, P makes a loop or a long detour."
         findings.append(warning("path-detour", message, "If that matters, add points there or pick another candidate."))

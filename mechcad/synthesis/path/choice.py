@@ -23,19 +23,15 @@ def choose(field: Linkages, objective: Objective, max_error: float) -> Linkages:
         return field[allowed]
     exact, angles = errors < EXACT, transmission_in_range(field, objective)[0]
     order = np.lexsort((bulk(field), -np.round(angles, 6), np.where(exact, 0, np.round(errors, 12))))
-
-    def unless_none(rows: Array, preferred: Array) -> Array:
-        return rows & preferred if (rows & preferred).any() else rows
-
-    def worthwhile(rows: Array, sound: Array, handicaps: Array) -> Array:
-        """Those of `rows` that are sound, or that fit so much better as to make up for it."""
-        return rows & (sound | (errors * handicaps < errors[rows & sound].min(initial=np.inf) - WORTHWHILE))
-
-    detours = objective.handicaps(field)
-    allowed = worthwhile(unless_none(allowed, errors <= max_error), detours == 1, detours)
-    bulkiness, stiffness = bulk(field) / limits.longest[PLAIN], limits.transmission[PLAIN] / angles
-    sensible = worthwhile(allowed, plain, 1.1 * np.maximum(bulkiness, 1) * np.cbrt(np.maximum(stiffness, 1)))
-    sensible &= ~exact | unless_none(sensible & exact, sturdy)
+    allowed = _narrowed(allowed, errors <= max_error)
+    handicaps = objective.handicaps(field)
+    scores = (errors + WORTHWHILE) * handicaps
+    allowed &= (handicaps == 1) | (scores <= 1.2 * scores[allowed].min())
+    # An extreme linkage must earn its place: the bigger it is and the more it binds, the better it has to fit.
+    bulkiness, binding = bulk(field) / limits.longest[PLAIN], limits.transmission[PLAIN] / angles
+    tolls = 1.1 * np.maximum(bulkiness, 1) * np.cbrt(np.maximum(binding, 1))
+    sensible = allowed & (plain | (errors * tolls < errors[allowed & plain].min(initial=np.inf) - WORTHWHILE))
+    sensible &= ~exact | _narrowed(sensible & exact, sturdy)
     ranked = order[sensible[order]]
     ranked = ranked[distinct(field[ranked], APART)]
     offered = ranked[:OFFERED]
@@ -48,6 +44,11 @@ def choose(field: Linkages, objective: Objective, max_error: float) -> Linkages:
         offered = np.r_[rivals[_nearest(field[rivals], limits)], offered]
         offered = offered[distinct(field[offered], APART)][:OFFERED]
     return field[offered]
+
+
+def _narrowed(rows: Array, preferred: Array) -> Array:
+    """The preferred among `rows`, or all of them if none is."""
+    return rows & preferred if (rows & preferred).any() else rows
 
 
 def _nearest(linkages: Linkages, limits: Limits) -> int:

@@ -126,7 +126,7 @@ def cognates(linkages: Linkages) -> list[tuple[Array, Array, Array]]:
     a1, a2 = a0 + p - a, b0 + p - b
     b1, b2 = a1 + ratio * (a - a0), a2 + (1 - ratio) * (b - b0)
     crank = linkages.inputs
-    coupler, follower = (np.unwrap(np.angle(z * z[:, :1].conj())) for z in (curves.coupler, curves.follower))
+    coupler, follower = (np.unwrap(np.angle(z)) - np.angle(z[:, :1]) for z in (curves.coupler, curves.follower))
     pinned = ~linkages.slides
     ways = [
         (pinned, (c0, b2, a2, b0, p), crank),

@@ -22,7 +22,7 @@ INSET = 2e-5  # the polish aims this far inside each limit, since a penalty alwa
 SETTLED = 1e-6  # a step that gains less than this share of the cost ends the polish
 NEGLIGIBLE = 1e-22
 PROBE = 1e-7
-STRAY_HANDICAP = 3
+DETOUR_HANDICAP = 3
 
 
 @dataclass(frozen=True)
@@ -38,13 +38,14 @@ class Objective:
         return np.sqrt(dot(misses, misses).mean(axis=1))
 
     def handicaps(self, linkages: Linkages) -> Array:
-        """What to multiply the error by when comparing linkages: more than 1 for one that strays."""
+        """What to multiply the error by when comparing linkages: more than 1 for one that loops between points."""
         steps = np.linspace(0, 1, 91)
         curves = Curves(replace(linkages, phases=steps[None])).points
         gone = np.cumsum(abs(np.diff(curves, prepend=curves[:, :1])), axis=1)
         ends = np.pad(linkages.phases, ((0, 0), (0, self.target.closed * 1)), constant_values=1)
         arcs = np.diff(interpolate(ends, np.broadcast_to(steps, gone.shape), gone))
-        return np.where(self.target.strays(arcs).any(axis=1), STRAY_HANDICAP, 1)
+        excess = self.target.detours(arcs).sum(axis=1)
+        return np.where(excess > 0, DETOUR_HANDICAP * (1 + excess), 1)
 
     def margins(self, linkages: Linkages) -> Array:
         return self.stiffness * (self.limits.margins(linkages) - INSET)
@@ -57,7 +58,7 @@ class Objective:
         return np.nan_to_num(self.errors(linkages) ** 2 + self.penalties(linkages), nan=np.inf)
 
 
-def polish(linkages: Linkages, objective: Objective, steps: int) -> Linkages:
+def polished(linkages: Linkages, objective: Objective, steps: int) -> Linkages:
     result = retimed(linkages[np.arange(len(linkages))], objective.target, passes=2)
     costs = objective.costs(result)
     damping = np.clip(costs, 1e-9, 1e-2)

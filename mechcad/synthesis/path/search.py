@@ -9,7 +9,7 @@ from mechcad.geometry import TURN, Array
 from mechcad.synthesis.path.atlas import Placed
 from mechcad.synthesis.path.limits import GRADES
 from mechcad.synthesis.path.linkages import Linkages, cognates
-from mechcad.synthesis.path.polish import Objective, polish
+from mechcad.synthesis.path.polish import Objective, polished
 from mechcad.synthesis.path.target import Target
 from mechcad.synthesis.path.timing import retimed
 
@@ -34,7 +34,7 @@ FINAL = Round(8, 80, 3, 1e-5)
 HARD = 100  # the stiffness that finally puts a linkage inside its limits
 
 
-def search(placed: Placed, objective: Objective, pulled: bool = False) -> Linkages:
+def finalists(placed: Placed, objective: Objective, pulled: bool = False) -> Linkages:
     """The best linkages of each grade. If `pulled`, they are drawn toward `choose.near`, ever more lightly."""
 
     def aim(stage: Round) -> Objective:
@@ -44,14 +44,14 @@ def search(placed: Placed, objective: Objective, pulled: bool = False) -> Linkag
         return (aim(stage).costs(field) + EXACT**2) * objective.handicaps(field) ** 2
 
     def play(field: Linkages, stage: Round) -> Linkages:
-        return polish(_best(field, standings(field, stage), stage.entrants), aim(stage), stage.steps)
+        return polished(_best(field, standings(field, stage), stage.entrants), aim(stage), stage.steps)
 
     field = play(play(_seeds(placed, aim(OPENING)), OPENING), HEAT)
     leaders = _best(field, standings(field, HEAT), FINAL.entrants)
     # A good linkage of one grade is a good start for the others, and a cognate may fit limits that it does not.
     relatives = _in_every_grade(Linkages.joined([leaders, usable_cognates(leaders, objective)]))
-    field = play(Linkages.joined([field, polish(relatives, aim(HEAT), OPENING.steps)]), SEMIFINAL)
-    return polish(play(field, FINAL), replace(objective, stiffness=HARD), HEAT.steps)
+    field = play(Linkages.joined([field, polished(relatives, aim(HEAT), OPENING.steps)]), SEMIFINAL)
+    return polished(play(field, FINAL), replace(objective, stiffness=HARD), HEAT.steps)
 
 
 def spread_over(linkages: Linkages, target: Target, kept: Array) -> Linkages:
@@ -109,7 +109,7 @@ def usable_cognates(linkages: Linkages, objective: Objective) -> Linkages:
         span = np.sign(inputs[:, -1]) * TURN if objective.target.closed else inputs[:, -1]
         if objective.target.inputs is not None:
             span = parents.span
-        phases = inputs / span[:, None]
+        phases = np.minimum(inputs / span[:, None], 1)
         relatives = replace(parents, places=places, span=span, phases=phases)
         usable = (np.diff(phases, axis=1) >= 0).all(axis=1) & (objective.limits.margins(relatives).min(axis=1) > -1)
         if objective.target.inputs is not None:

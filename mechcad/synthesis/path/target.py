@@ -32,7 +32,7 @@ class Target:
             raise InputError(error("no-path", "All of task.points are the same point.", "Give points along a path."))
         return cls((points - centre) / size, task.closed, _inputs(task), centre, size)
 
-    def scaled(self, places: Any) -> Array:
+    def scaled(self, places: Any) -> Any:
         """Places [..., 2] in millimetres, as complex numbers in the target's own measure."""
         return (flat(places) - self.centre) / self.size
 
@@ -50,9 +50,9 @@ class Target:
         knots = _spread(steps, OUTLINE_POINTS)
         return np.interp(steps, steps[knots], np.r_[0, np.cumsum(abs(np.diff(outline[knots])))])
 
-    def strays(self, arcs: Array) -> Array:
-        """Whether curves of these lengths [..., gap] between neighbouring points make a loop or a long detour."""
-        return arcs > 2 * abs(np.diff(self.outline)) + 0.25
+    def detours(self, arcs: Array) -> Array:
+        """By how much lengths of curve between neighbouring points, [..., gap], exceed what a mere bend explains."""
+        return np.maximum(arcs - 2 * abs(np.diff(self.outline)) - 0.25, 0)
 
     def thinned(self, count: int) -> tuple["Target", Array]:
         """At most `count` of the points, the first and last among them, and their indices."""
@@ -80,9 +80,12 @@ def _inputs(task: PathTask) -> Array | None:
     if len(given) != len(task.points):
         message = f"task.input_angles has {len(given)} angles for {len(task.points)} points."
         raise InputError(error("bad-timing", message, "Give one angle for each point, or none."))
-    for angles in (given, np.unwrap(given)):
-        steps = np.diff(angles)
-        if ((steps >= 0).all() or (steps <= 0).all()) and 0 < abs(steps.sum()) <= TURN * (1 + 1e-12):
-            return np.clip(angles - angles[0], -TURN, TURN)
-    message = "task.input_angles must all rise or all fall, and span one turn at most."
-    raise InputError(error("bad-timing", message, "List the points in the order in which the crank reaches them."))
+
+    def one_way(angles: Array) -> bool:
+        return bool((np.diff(angles) >= 0).all() or (np.diff(angles) <= 0).all())
+
+    angles = (given if one_way(given) else np.unwrap(given)) - given[0]  # 350, 0, 10 goes one way too
+    if not (one_way(angles) and 0 < abs(angles[-1]) <= TURN * (1 + 1e-12)):
+        message = "task.input_angles must all rise or all fall, and span one turn at most."
+        raise InputError(error("bad-timing", message, "List the points in the order in which the crank reaches them."))
+    return np.clip(angles, -TURN, TURN)

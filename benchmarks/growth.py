@@ -1,0 +1,55 @@
+"""What ten times the path points, motion samples or links costs in time and memory."""
+
+import tempfile
+import tracemalloc
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.support import print_table
+from benchmarks.support.designs import jansen_legs, solved, teardrop, written
+from benchmarks.support.timing import MECHCAD, Cost, best_seconds, process_cost
+
+
+def run() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        print_table(["Job", "Size", "Seconds", "Growth", "Peak MB", "Growth"], _rows(folder))
+
+
+def _rows(folder: str) -> Iterator[list[str]]:
+    def command(verb: str, design: dict[str, Any]) -> Cost:
+        output = ["-o", Path(folder, "built")] if verb == "build" else []
+        words = [*MECHCAD, verb, written(design, folder, "design"), *output]
+        return min(process_cost(words) for _ in range(1 if verb == "build" else 3))
+
+    leg = solved("jansen")
+    yield from _series(
+        "solve a path", {f"{n:,} points": command("solve", teardrop(n)) for n in (50, 500, 5000, 50_000)}
+    )
+    for verb in ("solve", "build"):
+        costs = {f"{6 * n + 2} links": command(verb, jansen_legs(leg.mechanism, n)) for n in (1, 10)}
+        yield from _series(f"{verb} 1 and 10 Jansen legs", costs)
+    # Last, because a child process starts with this one's peak memory as its own.
+    yield from _series("move Jansen's leg", {f"{n:,} samples": _motion(leg.mover, n) for n in (360, 3600, 36_000)})
+
+
+def _motion(mover: Any, samples: int) -> Cost:
+    """The call alone: poses, velocities and accelerations of every link."""
+    move = partial(mover.motion, np.linspace(*mover.mechanism.span, samples))
+    seconds = best_seconds([move], 5)[0]
+    tracemalloc.start()
+    move()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return Cost(seconds, peak / 1e6)
+
+
+def _series(job: str, costs: dict[str, Cost]) -> Iterator[list[str]]:
+    before = None
+    for size, cost in costs.items():
+        time, memory = (f"{now / then:.1f}x" for now, then in zip(cost, before, strict=True)) if before else ("", "")
+        yield ["" if before else job, size, f"{cost.seconds:.3g}", time, f"{cost.megabytes:.0f}", memory]
+        before = cost
