@@ -15,6 +15,7 @@ from OCP.BRepBndLib import BRepBndLib
 from mechcad.cad.assembly import OBSTACLES, Body
 from mechcad.export.lettering import number, one_line
 from mechcad.export.names import part_stems
+from mechcad.export.profiles import profile_size, upright
 from mechcad.export.run import Run
 from mechcad.findings import Finding
 from mechcad.geometry import Array
@@ -121,6 +122,9 @@ def _size(part: Part, solid: cq.Shape) -> str:
             return f"Ø{number(height)}"
         case Turned() | Plate(outline=Circle()):
             return f"Ø{_times(length, height)}"
+        case Plate():
+            size = profile_size(upright(part.shape))
+            return _times(size.real, size.imag, height)
     return _times(length, width, height)
 
 

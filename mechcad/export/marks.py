@@ -1,12 +1,12 @@
 """What is drawn in a DXF or PDF file, as plain data. Points are complex numbers."""
 
 import cmath
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 from shapely import affinity
 
 from mechcad.export.lettering import DESCENT, text_width
@@ -16,14 +16,13 @@ from mechcad.layout.shapes import Circle, Contour, Loop, Plate
 TEXT_HEIGHT = 2.5
 
 
-def xy(points: Iterable[complex] | Array) -> Array:
+def xy(points: ArrayLike) -> Array:
     """Complex numbers [...] as coordinates [..., 2]."""
-    array = np.asarray(points, complex)
-    return np.stack([array.real, array.imag], axis=-1)
+    return np.array(points, complex)[..., None].view(float)
 
 
-def dot(a: complex | Array, b: complex) -> float:
-    return (a * b.conjugate()).real  # type: ignore[return-value]
+def dot(a: complex | Array, b: complex) -> Any:
+    return (a * b.conjugate()).real
 
 
 def moved_loop(loop: Loop, turn: complex, shift: complex) -> Loop:

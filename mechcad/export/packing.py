@@ -53,6 +53,9 @@ class Room:
         """Each of the sizes in the lower left corner of each free rectangle that holds it."""
         return (box_at(free.low, size) for free in self.free for size in sizes if fits(size, free.size))
 
+    def has(self, box: Box) -> bool:
+        return any(free.holds(box) for free in self.free)
+
     def take(self, box: Box) -> None:
         used, pieces = box.grown(self.gap), []
         for free in self.free:

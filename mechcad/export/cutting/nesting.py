@@ -34,15 +34,16 @@ def usable(sheet: complex) -> complex:
 
 def footprints(outline: Array, sheet: complex) -> list[Footprint]:
     """The smallest box that fits the sheet (or the smallest of all, if none does), and the same turned by 90°."""
-    hull = flat(shapely.MultiPoint(xy(outline)).convex_hull.exterior.coords)
-    sides = np.diff(hull)
+    convex = shapely.multipoints(xy(outline)).convex_hull
+    hull, sides = flat(convex.exterior.coords), np.diff(flat(convex.simplify(0.02).exterior.coords))
+    sides = sides[np.argsort(-abs(sides).round(6), kind="stable")[:20]]
     # The smallest box lies along a side of the hull; a long part may fit only across the diagonal.
-    angles = np.concatenate([[0], -np.angle(sides), np.radians(np.arange(0, 180, 0.25))])
+    angles = np.concatenate([[0], -np.angle(sides), np.radians(np.arange(0, 180, 0.5))])
     turns = np.exp(1j * np.concatenate([angles, angles + np.pi / 2]))
     points = xy(turns[:, None] * hull)
     low, high = points.min(axis=1), points.max(axis=1)
     order = np.argsort(np.log(np.prod(high - low, axis=1)).round(2), kind="stable")
-    fitting = order[(high - low <= xy([usable(sheet)])).all(axis=1)[order]]
+    fitting = order[(high - low <= xy(usable(sheet))).all(axis=1)[order]]
     best = fitting[0] if len(fitting) else order[0]
     left, bottom, right, top = map(float, (*low[best], *high[best]))
     turn = complex(turns[best])

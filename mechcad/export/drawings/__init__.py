@@ -14,7 +14,7 @@ from mechcad.export.drawings.sheets import Sheet, compose
 from mechcad.export.drawings.solids import solid_content
 from mechcad.export.drawings.to_dxf import write_dxf
 from mechcad.export.drawings.to_pdf import write_pdf
-from mechcad.export.drawings.turned import turned_content
+from mechcad.export.drawings.turned import as_turned, turned_content
 from mechcad.export.lettering import number
 from mechcad.export.names import part_stems
 from mechcad.export.run import Run
@@ -55,6 +55,8 @@ def _part_sheets(run: Run, part: Part, row: Row, meshes: Meshes) -> list[Sheet]:
         "Mass": f"{number(row.mass_g or 0)} g",
     }
     match part.shape:
+        case Plate() if part.source == "made" and (ring := as_turned(part.shape)):
+            content = turned_content(ring)
         case Plate():
             content = plate_content(part.shape)
             fields["Thickness"] = number(part.shape.thickness)

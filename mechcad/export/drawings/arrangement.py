@@ -1,6 +1,6 @@
 """The general view of the assembled mechanism, with its fixed pivots, traced paths and item balloons."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import manifold3d
@@ -12,7 +12,7 @@ from mechcad.export.drawings.axes import AxesView, joint_datums, relations
 from mechcad.export.drawings.callouts import balloon, centre_mark, name, spots_in
 from mechcad.export.drawings.dimensions import linear
 from mechcad.export.drawings.figure import Block, Figure
-from mechcad.export.drawings.projection import area_of, seen, silhouette, strokes, turned_to, vertices_of
+from mechcad.export.drawings.projection import area_of, seen, silhouette, strokes, turned_to, vertices_of, view_from
 from mechcad.export.marks import Mark, Stroke, line
 from mechcad.geometry import Array
 from mechcad.mechanism import GROUND
@@ -58,15 +58,24 @@ def plan_of(
     return shapely.union_all(edges), areas
 
 
-def areas_in_sight(
-    view: Array, solids: dict[Body, manifold3d.Manifold], wanted: Sequence[Body]
-) -> dict[Body, shapely.Geometry]:
-    """For each wanted body, what nothing else can hide; failing that, what no body with a nearer middle covers."""
+def standing_view(solids: dict[Body, manifold3d.Manifold]) -> tuple[Array, Array]:
+    """Which way is up when the frame's widest part lies flat, and the isometric view that spreads the links most."""
+    base = max((body for body in solids if body.link == GROUND), key=lambda body: solids[body].surface_area())
+    moving = [solid for body, solid in solids.items() if body.link != GROUND]
+    right, back, up = base.placement[:3, :3].T
+    middles = [vertices_of(solid).mean(axis=0) for solid in (solids[base], *moving)]
+    up = up * np.copysign(1, up @ (np.mean(middles[1:], axis=0) - middles[0]))
+    views = [view_from(x * right + y * back + up, up) for x, y in ((1, -1), (-1, -1), (1, 1), (-1, 1))]
+    return up, max(views, key=lambda view: round(silhouette(view, *moving).area))
+
+
+def areas_in_sight(view: Array, solids: dict[Body, manifold3d.Manifold]) -> dict[Body, shapely.Geometry]:
+    """For each body, what nothing else can hide; failing that, what no body with a nearer middle covers."""
     turned = {body: turned_to(view, solid) for body, solid in solids.items()}
     shadows = {body: solid.project() for body, solid in turned.items()}
     depths = {body: np.array(solid.bounding_box()[2::3]) for body, solid in turned.items()}
     areas = {}
-    for body in wanted:
+    for body in solids:
         may_hide = [other for other in solids if other is not body and depths[other][1] > depths[body][0]]
         for rivals in (may_hide, [other for other in may_hide if depths[other].mean() > depths[body].mean()], []):
             left = manifold3d.CrossSection.batch_boolean(
@@ -120,7 +129,7 @@ def arrangement(
         name(figure, key, at, radius if planar else 0)
     areas = scene.in_sight | scene.foreign
     for body, item in items.items():
-        balloon(figure, item, list(spots_in(areas[body])))
+        balloon(figure, item, spots_in(areas[body]))
     return figure.block
 
 

@@ -10,17 +10,19 @@ from mechcad.export.drawings import arrangement
 from mechcad.export.drawings.axes import joint_datums, relations
 from mechcad.export.drawings.callouts import captioned
 from mechcad.export.drawings.figure import Block
-from mechcad.export.drawings.projection import ISOMETRIC, Meshes
+from mechcad.export.drawings.projection import Meshes
 from mechcad.export.drawings.sections import Section, section
 from mechcad.export.drawings.sheets import SCALES, Content, Sheet, compose, paginate
-from mechcad.export.drawings.solids import Subject, true_views
 from mechcad.export.drawings.tables import tables
-from mechcad.export.packing import fits
+from mechcad.export.drawings.views import Subject, true_views
+from mechcad.export.marks import xy
 from mechcad.export.run import Run
 from mechcad.findings import listing
+from mechcad.geometry import Array
 from mechcad.mechanism import GROUND, Mechanism
 
-_SECTION_ROOM = 150 + 62j  # mm of paper
+# mm of paper for a section: most stand at least two abreast, and the largest has a sheet's width.
+_USUAL_ROOM, _MOST_ROOM = 180 + 66j, 350 + 140j
 
 
 def assembly_sheets(run: Run, rows: Sequence[Row], meshes: Meshes) -> list[Sheet]:
@@ -33,10 +35,11 @@ def assembly_sheets(run: Run, rows: Sequence[Row], meshes: Meshes) -> list[Sheet
     subject = Subject([body.placed for body in ours], list(ours.values()), False)
     ballooned = _without_a_section(run, sections)
     if mechanism.plane is None:
-        view, edges = ISOMETRIC, subject.projection(ISOMETRIC).visible
-        in_sight = arrangement.areas_in_sight(view, ours, list(ours))
+        up, view = arrangement.standing_view(ours)
+        edges, in_sight = subject.projection(view).visible, arrangement.areas_in_sight(view, ours)
+        axes_sheets = _axes_sheets(mechanism, subject, up, radius)
     else:
-        view = mechanism.plane[:3, :3].T
+        view, axes_sheets = mechanism.plane[:3, :3].T, []
         edges, in_sight = arrangement.plan_of(view, ours)
     foreign = arrangement.foreign_areas(view, theirs)
     scene = arrangement.Scene(view, edges, in_sight, foreign, subject.vertices)
@@ -46,7 +49,7 @@ def assembly_sheets(run: Run, rows: Sequence[Row], meshes: Meshes) -> list[Sheet
         arrangement.extent(scene, paths),
         lambda scale: [arrangement.arrangement(scene, candidate, paths, items, radius, scale)],
         tables(
-            ("Item", "Qty", "Name", "Material", "Standard"),
+            ("Item", "Qty", "Name", "Material", "Supply"),
             [(str(row.item), str(row.quantity), row.name, row.material, row.standard or row.source) for row in rows],
         ),
         _notes(mechanism, list(paths), bool(len(candidate.fit.targets)), bool(foreign)),
@@ -54,9 +57,7 @@ def assembly_sheets(run: Run, rows: Sequence[Row], meshes: Meshes) -> list[Sheet
     )
     mass = sum(row.quantity * (row.mass_g or 0) for row in rows)
     sheets = compose(content, {"Title": "Assembly", "Quantity": "1", "Mass": f"{mass:.0f} g"})
-    if mechanism.plane is None:
-        sheets += _axes_sheets(mechanism, subject, radius)
-    return sheets + _joint_sheets(sections, item_numbers(layout))
+    return sheets + axes_sheets + _joint_sheets(sections, item_numbers(layout))
 
 
 def _without_a_section(run: Run, sections: Sequence[Section]) -> dict[Body, int]:
@@ -80,19 +81,21 @@ def _notes(mechanism: Mechanism, traced: list[str], targets: bool, foreign: bool
         notes.append(f"Dashed: the path of {listing(traced)}.{crosses}")
     if foreign:
         notes.append("Thin chain lines: your own attachments and obstacles.")
-    return [*notes, "The next sheets show each joint in section with its hardware, in the order of assembly."]
+    front = "" if mechanism.plane is None else " This view is from the front, which is on the right in each section."
+    return [*notes, f"The next sheets show each joint in section with its hardware, in the order of assembly.{front}"]
 
 
-def _axes_sheets(mechanism: Mechanism, subject: Subject, radius: float) -> list[Sheet]:
+def _axes_sheets(mechanism: Mechanism, subject: Subject, up: Array, radius: float) -> list[Sheet]:
     """The frame's axes in the views that show them true, and every link's distances and twists in a table."""
     datums = joint_datums(mechanism, GROUND)
-    views = true_views(relations(datums))
+    views = true_views(relations(datums), up=up)
     if not views:
         return []
 
     def draw(scale: float) -> list[Block]:
         drawn = [view.draw(subject, datums, scale, radius) for view in views]
-        for axes in drawn:
+        for axes, view in zip(drawn, views, strict=True):
+            view.dimension(axes)
             axes.name_all()
         return [captioned(axes.figure.block, view.caption) for axes, view in zip(drawn, views, strict=True)]
 
@@ -110,9 +113,8 @@ def _joint_sheets(sections: Sequence[Section], items: dict[str, int]) -> list[Sh
     numbered = [(count, section) for count, section in enumerate(sections, 1) if section.cuts]
     if not numbered:
         return []
-    largest = complex(*np.max([(section.size.real, section.size.imag) for _, section in numbered], axis=0))
-    scale = next(
-        (scale for scale in SCALES if fits(largest * scale, _SECTION_ROOM * (1 + (scale < 2) / 2))), SCALES[-1]
-    )
+    sizes = xy([section.size for _, section in numbered])
+    limit = min(*xy(_USUAL_ROOM) / np.median(sizes, axis=0), *xy(_MOST_ROOM) / sizes.max(axis=0))
+    scale = next((scale for scale in SCALES if scale <= limit), SCALES[-1])
     blocks = [section.draw(count, items, scale) for count, section in numbered]
     return paginate(blocks, scale, {"Title": "Assembly: joints in section"})

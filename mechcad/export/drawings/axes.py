@@ -1,11 +1,13 @@
 """How the axes of a part or a frame lie to each other: distances and twists, each drawn where it shows true."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mechcad.export.drawings.callouts import centre_mark, name
 from mechcad.export.drawings.dimensions import angular, linear
@@ -57,20 +59,20 @@ class Relation:
     def shows_twist(self, view: Array) -> bool:
         return self.normal is not None and bool(np.linalg.norm(np.cross(view[2], self.normal)) < _SQUARE)
 
-    def true_views(self) -> Iterator[tuple[str, Array]]:
+    def true_views(self, up: ArrayLike) -> Iterator[tuple[str, Array]]:
         """Captions and views: one for the distance, and one for the twist."""
         along = next((datum for datum in (self.a, self.b) if datum.axis is not None), None)
         if along and along.axis:
-            yield f"Along {along.name}", view_from(_upper(unit(along.axis)))
+            yield f"Along {along.name}", _view_along(unit(along.axis), up)
         elif self.distance:
-            yield f"Across {self.a.name} and {self.b.name}", view_from(view_from(self.gap)[0])
+            yield f"Across {self.a.name} and {self.b.name}", _view_along(view_from(self.gap, up)[0], up)
         if self.normal is not None:
-            yield f"Along the normal of {self.a.name} and {self.b.name}", view_from(_upper(self.normal))
+            yield f"Along the normal of {self.a.name} and {self.b.name}", _view_along(self.normal, up)
 
 
-def _upper(direction: Array) -> Array:
+def _view_along(direction: Array, up: ArrayLike) -> Array:
     """Of the two ways to look along a line, the one from above, the front or the right."""
-    return direction * math.copysign(1, direction @ (0.01, -0.1, 1))
+    return view_from(direction * math.copysign(1, direction @ np.add(up, (0.01, -0.1, 0.001))), up)
 
 
 def relation(a: Datum, b: Datum) -> Relation:
@@ -98,7 +100,7 @@ class AxesView:
     def __init__(self, figure: Figure, view: Array, datums: Sequence[Datum], vertices: Array, radius: float) -> None:
         self.figure, self.view, self.datums = figure, view, datums
         self.ends: dict[Datum, Array] = {}
-        self.radii = {datum: datum.diameter / 2 if datum.diameter else radius for datum in datums}
+        self.radii = {datum: datum.diameter / 2 if datum.diameter and datum.axis else radius for datum in datums}
         for datum in datums:
             at = seen(view, datum.at)
             if datum.axis is None or abs(way := seen(view, unit(datum.axis))) < _SQUARE:
@@ -120,8 +122,11 @@ class AxesView:
         angular(self.figure, self.ends[pair.a], self.ends[pair.b])
 
     def name_all(self) -> None:
+        """An axis is named at the end of its centre line. Datums that fall on one spot share a label."""
+        labels = defaultdict[complex, list[tuple[str, float]]](list)
         for datum in self.datums:
-            if datum in self.ends:
-                name(self.figure, datum.name, max(self.ends[datum], key=lambda end: round(end.imag + end.real / 2, 6)))
-            else:
-                name(self.figure, datum.name, seen(self.view, datum.at), self.radii[datum])
+            ends = self.ends.get(datum, [seen(self.view, datum.at)])
+            at = max(ends, key=lambda end: round(end.imag + end.real / 2, 6))
+            labels[complex(np.round(at, 3))].append((datum.name, self.radii[datum] if len(ends) == 1 else 0.0))
+        for at, named in labels.items():
+            name(self.figure, ", ".join(words for words, _ in named), at, max(radius for _, radius in named))

@@ -18,6 +18,7 @@ ARROW = 2.5
 GAP, OVERSHOOT = 1.0, 1.5  # of an extension line: from the feature, and past the dimension line
 LIFT = 0.85 * TEXT_HEIGHT + 0.5  # from a line to the middle of the text on it
 _FIRST_ROW, _ROW = 8.0, 7.0
+_ACROSS = -30.0  # a cost that outweighs running over the material
 _LAYER = "DIMENSIONS"
 
 
@@ -46,7 +47,7 @@ def linear(
     a, b, way = a * figure.scale, b * figure.scale, readable(way or b - a)
     first, last = sorted((a / way, b / way), key=lambda point: point.real)  # the line now runs along x
     length = last.real - first.real
-    if length / figure.scale < 0.005:
+    if length / figure.scale < 0.005 or _is_given(figure, way, first.real, last.real, wording):
         return
     words = wording.replace("<>", number(length / figure.scale))
     half, middle = text_width(words, TEXT_HEIGHT) / 2, (first.real + last.real) / 2
@@ -73,14 +74,22 @@ def linear(
     for beyond in (0, 4, 9, 16, 28):
         reach = length / 2 + max(tail - 1, 1.5) + half + beyond
         alongs += [(2 + 0.15 * beyond, middle + reach), (2.1 + 0.15 * beyond, middle - reach)]
-    levels = [
-        *_levels(figure, way, first, last, [side] if side else [1, -1]),
-        *([(-3.0, first.imag)] if across else []),
-    ]
+    levels = [*_levels(figure, way, first, last, [side] if side else [1, -1])]
+    levels += [(_ACROSS, first.imag)] if across else []
     choices = ((cost + more, level, along) for (cost, level), (more, along) in product(levels, alongs))
     marks, (level, _) = figure.place(choices, build)
     points = {"defpoint": way * complex(last.real, level), "defpoint2": way * first, "defpoint3": way * last}
     figure.marks.append(Dimension("linear", points, wording, tuple(marks), way))
+
+
+def _is_given(figure: Figure, way: complex, first: float, last: float, wording: str) -> bool:
+    """Whether the figure has this dimension already, or its opposite number on the other side."""
+    for mark in figure.marks:
+        if isinstance(mark, Dimension) and (mark.kind, mark.wording) == ("linear", wording):
+            ends = [dot(mark.points[key], way) for key in ("defpoint2", "defpoint3")]
+            if max(abs(mark.way - way), abs(ends[0] - first), abs(ends[1] - last)) < 1e-4:
+                return True
+    return False
 
 
 def _levels(
@@ -121,7 +130,10 @@ def radial(figure: Figure, kind: Literal["diameter", "radius"], rounds: Sequence
         for angle in middle + sweep * (np.arange(-5, 7) / 12 if sweep > 6 else np.array([0, -0.2, 0.2, -0.38, 0.38])):
             slant = 2.5 * (1 - abs(math.sin(2 * angle)))  # leaders read best at 45°
             way = cmath.rect(1, angle)
-            choices += [(slant + 0.15 * abs(k) + (k < 0), centre * figure.scale, way, k) for k in lengths]
+            choices += [
+                (slant + 0.15 * abs(k) + (k < 0) * (3 if sweep > 6 else 1), centre * figure.scale, way, k)
+                for k in lengths
+            ]
     marks, (centre, way, _) = figure.place(choices, build)
     points = {"defpoint": centre - radius * way * (kind == "diameter"), "defpoint4": centre + radius * way}
     figure.marks.append(Dimension(kind, points, wording, tuple(marks)))
@@ -191,6 +203,6 @@ def arrowhead(tip: complex, way: complex) -> Area:
     return Area(shapely.polygons(xy([tip, tip + way * barb, tip + way * barb.conjugate()])), layer=_LAYER)
 
 
-def wording_for(count: int = 1, fit: str = "", prefix: str = "") -> str:
+def counted(count: int, wording: str = "<>") -> str:
     """As in '2× <> H7'."""
-    return f"{f'{count}× ' if count > 1 else ''}{prefix}<> {fit}".rstrip()
+    return f"{count}× {wording}".rstrip() if count > 1 else wording.rstrip()

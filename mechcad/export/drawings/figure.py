@@ -18,11 +18,12 @@ HALO = 0.45  # mm kept clear round a text
 _LANE = 2.5  # mm that a dimension line likes to have clear on each side
 
 # What each blemish costs; a millimetre further from the feature costs about 0.1.
-_CROSSING = 1.2
+_CROSSING = 1.0
+_CROSSING_A_NOTE = 2.0  # on top of that
 _BROKEN_BY_TEXT = 25.0
 _TEXT_ON_MATERIAL = 5.0
 _PER_MM_BESIDE_A_LINE = 0.4
-_PER_MM_ON_MATERIAL = 0.15
+_PER_MM_ON_MATERIAL = 0.3
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ class Figure:
         self.material = moved_area(material, scale, 0j)
         shapely.prepare(self.material)
         self._lines: list[shapely.Geometry] = []
+        self._drawn = 0  # so many of the lines are geometry; the rest belong to notes
         self._areas: list[shapely.Geometry] = []
         self._texts: list[shapely.Geometry] = []
 
@@ -85,6 +87,7 @@ class Figure:
         for mark in marks:
             self.marks.append(scaled := mark.moved(self.scale, 0j))
             self._occupy(scaled)
+        self._drawn = len(self._lines)
 
     @property
     def box(self) -> Box:
@@ -102,25 +105,32 @@ class Figure:
     def place(self, choices: Iterable[tuple[Any, ...]], build: Callable[..., Option]) -> tuple[list[Mark], Any]:
         """Takes the cheapest of the choices (cost, *arguments of `build`), one of which must lead to empty paper.
 
+        Choices that differ only in their last argument just move the text: once it is clear, the rest are skipped.
         Returns its marks, for the caller to add to `marks`, and its arguments.
         """
         lines, texts = shapely.STRtree(self._lines), shapely.STRtree(self._texts)
         taken = shapely.STRtree([*self._lines, *self._areas, *self._texts])
-        least, best = np.inf, None
+        least, best, settled = np.inf, None, set()
         for cost, *arguments in sorted(choices, key=lambda choice: round(choice[0], 6)):
             if cost >= least:
                 break
+            if (family := tuple(arguments[:-1])) in settled:
+                continue
             option = build(*arguments)
             keep = shapely.polygons(xy(option.keep))
             if len(taken.query(keep, "intersects")):
                 continue
-            cost += _TEXT_ON_MATERIAL * self.material.intersects(keep)
+            if self.material.intersects(keep):
+                cost += _TEXT_ON_MATERIAL
+            else:
+                settled.add(family)
             if cost >= least:
                 continue
             marks = option.marks()
             strokes = [shapely.linestrings(xy(mark.points)) for mark in marks if isinstance(mark, Stroke)]
             if strokes:
-                cost += _CROSSING * lines.query(strokes, "intersects").shape[1]
+                crossed = lines.query(strokes, "intersects")[1]
+                cost += _CROSSING * len(crossed) + _CROSSING_A_NOTE * np.count_nonzero(crossed >= self._drawn)
                 cost += _BROKEN_BY_TEXT * texts.query(strokes, "intersects").shape[1]
             if option.lane and cost < least:
                 cost += self._lane_cost(lines, *option.lane)

@@ -1,33 +1,29 @@
 """The drawing of a flat part, from its exact profile."""
 
 import cmath
-import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import combinations
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
 from mechcad.export.drawings.callouts import centre_mark, name
-from mechcad.export.drawings.dimensions import Round, linear, overall, radial, wording_for
+from mechcad.export.drawings.dimensions import Round, counted, linear, overall, radial
 from mechcad.export.drawings.figure import Block, Figure
 from mechcad.export.drawings.sheets import Content, projected
 from mechcad.export.drawings.tables import tables
 from mechcad.export.lettering import number
-from mechcad.export.marks import Outline, Stroke, dot, line, moved_loop, plate_area, rectangle
-from mechcad.geometry import Array
-from mechcad.layout.shapes import Circle, Contour, Edge, Hole, Loop, Plate
+from mechcad.export.marks import Outline, Stroke, dot, line, plate_area, rectangle
+from mechcad.export.profiles import extremes, profile_size, straight_edges, upright
+from mechcad.layout.shapes import Circle, Contour, Hole, Loop, Plate
 
 _MOST_RADII = 8
 
 
 def plate_content(plate: Plate) -> Content:
-    plate = _upright(plate)
+    plate = upright(plate)
     names = _hole_names(plate.holes)
-    points = _extremes(plate.outline)
-    size = complex(np.ptp(points.real), np.ptp(points.imag) + plate.thickness)
+    size = profile_size(plate) + 1j * plate.thickness
     located = [(names[k], centre, hole) for k, hole in enumerate(plate.holes) for centre in hole.centres]
     hole_table, notes = [], []
     if len(located) > 2:
@@ -45,33 +41,11 @@ def _from(origin: complex, point: complex) -> tuple[str, str]:
     return number((point - origin).real), number((point - origin).imag)
 
 
-def _upright(plate: Plate) -> Plate:
-    """Turned so that as many holes and edges as possible line up with the sheet, lying wide; named holes first."""
-    holes = sorted(plate.holes, key=lambda hole: not hole.name)
-    centres = [centre for hole in holes for centre in hole.centres]
-    sides = [edge.end - edge.start for loop in (plate.outline, *(h.loop for h in holes)) for edge in _straight(loop)]
-    spans = np.array([*sides, *(b - a for a, b in combinations(centres[:8], 2) if abs(b - a) > 1e-6), 1e-9])
-    ways, points = spans / abs(spans), plate.outline.points()
-
-    def merit(way: complex) -> tuple[float, float]:
-        square = abs(((ways / way) ** 2).imag) < 1e-7
-        return round(abs(spans[square]).sum(), 3), -round(np.ptp((points / way).imag), 1)
-
-    turn = 1 / max((1, 1j, *ways, *(1j * ways)), key=merit)
-    if len(centres) > 1 and ((centres[1] - centres[0]) * turn).real < -1e-6:
-        turn = -turn
-    holes = [
-        replace(hole, loop=moved_loop(hole.loop, turn, 0j), centres=tuple(centre * turn for centre in hole.centres))
-        for hole in holes
-    ]
-    return Plate(moved_loop(plate.outline, turn, 0j), plate.thickness, tuple(holes))
-
-
 def _hole_names(holes: Sequence[Hole]) -> list[str]:
     """Holes with no name, or with a shared one, are numbered."""
     given = [hole.name for hole in holes]
     return [
-        words if words and given.count(words) == 1 else f"{words or 'h'}{given[: k + 1].count(words)}"
+        words if words and given.count(words) == 1 else f"{words or 'hole'} {given[: k + 1].count(words)}"
         for k, words in enumerate(given)
     ]
 
@@ -93,22 +67,25 @@ def _views(plate: Plate, names: list[str], name_all: bool, scale: float) -> Bloc
     face.draw(_between(plate.holes, a, b, scale) for a, b in pairs if abs(b - a) * scale > 25)
     for a, b in pairs:
         linear(face, a, b)
+    for pattern in _patterns(plate.holes):
+        for way in (1, 1j):
+            overall(face, np.array(pattern), way)
     for hole in plate.holes:
         if isinstance(hole.loop, Contour) and (hole.centres or hole.name):
             _dimension_opening(face, hole, plate)
     _dimension_outline(face, plate)
     windows = [hole.loop for hole in plate.holes if isinstance(hole.loop, Contour) and not (hole.centres or hole.name)]
     for rounds in _rounds(*windows)[:2]:
-        radial(face, "radius", rounds, wording_for(len(rounds)))
+        radial(face, "radius", rounds, counted(len(rounds)))
     circles = defaultdict[tuple[str, str], list[Round]](list)
     for hole in plate.holes:
         if isinstance(hole.loop, Circle):
             circles[number(hole.loop.diameter), hole.fit].append(Round(hole.loop.centre, hole.loop.diameter / 2))
     for (_, fit), rounds in circles.items():
-        radial(face, "diameter", rounds, wording_for(len(rounds), fit))
+        radial(face, "diameter", rounds, counted(len(rounds), f"<> {fit}"))
     for words, hole in zip(names, plate.holes, strict=True):
         if hole.centres and (hole.name or name_all):
-            name(face, words, hole.centres[0], _reach(hole.loop, hole.centres[0]))
+            name(face, words, hole.centres[0], _reach(hole.loop, hole.centres[0]), minor=words != hole.name)
     return projected(face.block, below=_edge_view(plate, scale))
 
 
@@ -127,15 +104,23 @@ def _between(holes: Sequence[Hole], a: complex, b: complex, scale: float) -> Str
     return line(a + way * clear[0], b - way * clear[1], layer="CENTRE")
 
 
+def _patterns(holes: Sequence[Hole]) -> list[list[complex]]:
+    """The centres of each three or more holes that share a name, as mounting holes do."""
+    groups = defaultdict[str, list[complex]](list)
+    for hole in holes:
+        groups[hole.name] += hole.centres[:1]
+    return [centres for centres in groups.values() if len(centres) > 2]
+
+
 def _pairs(holes: Sequence[Hole]) -> list[tuple[complex, complex]]:
-    """Distances that fix the working holes: each from its two nearest forerunners, or from one if all are in line."""
+    """Each working hole from its two nearest forerunners; from one if they are in line, or the holes are many."""
     centres = [hole.centres[0] for hole in holes if hole.centres]
     if len(centres) > 2:
-        given = [hole.name for hole in holes]
-        centres = [hole.centres[0] for hole in holes if hole.centres and hole.name and given.count(hole.name) < 3]
-    pairs = []
+        centres = [centre for centre in centres if not any(centre in pattern for pattern in _patterns(holes))]
+    names = [hole.name for hole in holes if hole.centres and hole.centres[0] in centres]
+    pairs, few = [], len(centres) <= 5 and len(set(names)) == len(names)
     for count, centre in enumerate(centres[1:], 1):
-        near = sorted(centres[:count], key=lambda other: abs(other - centre))[:2]
+        near = sorted(centres[:count], key=lambda other: abs(other - centre))[: 1 + few]
         if len(near) == 2 and abs(((near[0] - centre).conjugate() * (near[1] - centre)).imag) < 1e-4:
             near = near[:1]
         pairs += [(other, centre) for other in near if abs(other - centre) > 1e-6]
@@ -145,20 +130,22 @@ def _pairs(holes: Sequence[Hole]) -> list[tuple[complex, complex]]:
 def _dimension_opening(face: Figure, hole: Hole, plate: Plate) -> None:
     """A slot by its centres and width, a D by its diameter and flat, a window by its sides and its place."""
     assert isinstance(hole.loop, Contour)
-    sides = sorted(_straight(hole.loop), key=lambda edge: -round(abs(edge.end - edge.start), 6))
+    sides = sorted(straight_edges(hole.loop), key=lambda edge: -round(abs(edge.end - edge.start), 6))
     way = (sides[0].end - sides[0].start) / abs(sides[0].end - sides[0].start) if sides else 1
-    points, groups = _extremes(hole.loop, way), _rounds(hole.loop)
+    points, groups = extremes(hole.loop, way), _rounds(hole.loop)
     bore = len(hole.centres) == 1 and len(groups) == 1
     if sides:
-        overall(face, points, 1j * way, wording_for(fit="" if bore else hole.fit))
+        overall(face, points, 1j * way, "<>" if bore else f"<> {hole.fit}".rstrip())
     if len(hole.centres) == 2:
         linear(face, *hole.centres)
     elif not bore:
         overall(face, points, way)
     for rounds in groups:
-        radial(face, "diameter" if bore else "radius", rounds, wording_for(len(rounds), hole.fit if bore else ""))
+        radial(
+            face, "diameter" if bore else "radius", rounds, f"<> {hole.fit}".rstrip() if bore else counted(len(rounds))
+        )
     if not hole.centres:
-        origin = next((centre for other in plate.holes for centre in other.centres), _extremes(plate.outline).min())
+        origin = next((centre for other in plate.holes for centre in other.centres), extremes(plate.outline).min())
         corner = min(points, key=lambda point: abs(point - origin))
         for direction in (way, 1j * way):
             linear(face, origin, corner, direction)
@@ -170,7 +157,7 @@ def _dimension_outline(face: Figure, plate: Plate) -> None:
         radial(face, "diameter", [Round(outline.centre, outline.diameter / 2)])
         return
     centres = [centre for hole in plate.holes for centre in hole.centres]
-    points, groups = _extremes(outline), _rounds(outline)
+    points, groups = extremes(outline), _rounds(outline)
     round_the_holes = bool(centres and groups) and all(
         min(abs(centre - arc.centre) for centre in centres) < 1e-6 for rounds in groups for arc in rounds
     )
@@ -181,24 +168,20 @@ def _dimension_outline(face: Figure, plate: Plate) -> None:
             linear(face, edge, centres[0], way)
         overall(face, points, way, "(<>)" if round_the_holes else "<>")
     for rounds in groups[:_MOST_RADII]:
-        radial(face, "radius", rounds, wording_for(len(rounds)))
+        radial(face, "radius", rounds, counted(len(rounds)))
 
 
 def _edge_view(plate: Plate, scale: float) -> Block:
-    across = _extremes(plate.outline).real
+    across = extremes(plate.outline).real
     low, high = complex(across.min(), 0), complex(across.max(), plate.thickness)
     edge = Figure(scale, shapely.box(low.real, 0, high.real, high.imag))
     edge.draw([rectangle(low, high, "OUTLINE")])
-    walls = {round(limit(_extremes(hole.loop).real), 6) for hole in plate.holes for limit in (min, max)}
+    walls = {round(limit(extremes(hole.loop).real), 6) for hole in plate.holes for limit in (min, max)}
     edge.draw(line(x, complex(x, high.imag), layer="HIDDEN") for x in sorted(walls))
     axes, beyond = {round(centre.real, 6) for hole in plate.holes for centre in hole.centres}, 2 / scale
     edge.draw(line(complex(x, -beyond), complex(x, high.imag + beyond), layer="CENTRE") for x in sorted(axes))
     linear(edge, high.real, high)
     return edge.block
-
-
-def _straight(loop: Loop) -> list[Edge]:
-    return [] if isinstance(loop, Circle) else [e for e in loop.edges if not e.bulge and abs(e.end - e.start) > 1e-6]
 
 
 def _rounds(*contours: Contour) -> list[list[Round]]:
@@ -210,18 +193,3 @@ def _rounds(*contours: Contour) -> list[list[Round]]:
         if all(abs(edge.centre - other.centre) > 1e-6 for other in group):
             group.append(Round(edge.centre, edge.radius, cmath.phase(edge.middle - edge.centre), abs(edge.angle)))
     return sorted(groups.values(), key=lambda group: -len(group))
-
-
-def _extremes(loop: Loop, way: complex = 1) -> Array:
-    """The corners, and the points where an arc runs along or across `way`: the exact limits are among them."""
-    quarters = [way * 1j**k for k in range(4)]
-    if isinstance(loop, Circle):
-        return loop.centre + loop.diameter / 2 * np.array(quarters)
-
-    def points(edge: Edge) -> Iterator[complex]:
-        yield edge.start
-        for quarter in quarters if edge.bulge else ():
-            if abs(cmath.phase(quarter / (edge.middle - edge.centre))) < math.fabs(edge.angle) / 2:
-                yield edge.centre + edge.radius * quarter
-
-    return np.array([point for edge in loop.edges for point in points(edge)])

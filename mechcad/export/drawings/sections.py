@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from mechcad.export.drawings.callouts import BALLOON, balloon, captioned, spots_
 from mechcad.export.drawings.dimensions import linear, overall
 from mechcad.export.drawings.figure import Block, Figure
 from mechcad.export.drawings.projection import Meshes, area_of, strokes, turned_to, view_from
-from mechcad.export.marks import Area, line
+from mechcad.export.marks import Area, Stroke, line
 from mechcad.geometry import Array, flat, unit
 from mechcad.layout.parts import Instance, Layout, Step
 from mechcad.mechanism import Mechanism
@@ -47,7 +48,7 @@ class Section:
         outlines = shapely.union_all([cut.area.boundary for cut in self.cuts], grid_size=1e-3)
         broken_off = self.window.exterior.buffer(3e-3)
         figure.draw(strokes(outlines.difference(broken_off), "SECTION"))
-        figure.draw(strokes(outlines.intersection(broken_off), "PHANTOM"))
+        figure.draw(_zigzag(edge, scale) for edge in strokes(outlines.intersection(broken_off), "THIN"))
         figure.draw([line(left - 4 / scale, right + 4 / scale, layer="CENTRE")])
         self._dimension(figure, material)
         self._balloons(figure, items, material)
@@ -87,13 +88,21 @@ class Section:
         left, _, right, top = material.bounds
         spots = []
         for instance, area in self.cuts:
-            upper = area.intersection(shapely.box(left, 0, right, top))
-            spots.append((spots_in(upper if upper.area > 1e-6 else area)[0], items[instance.part.name]))
+            crown = area.intersection(shapely.box(left, area.bounds[3] - 4 / figure.scale, right, top))
+            spots.append((spots_in(crown)[0], items[instance.part.name]))
         spots.sort(key=lambda spot: round(spot[0].real, 3))
         spots = [spot for k, spot in enumerate(spots) if spot[1] not in [item for _, item in spots[max(k - 2, 0) : k]]]
         places = _spread(np.array([spot.real for spot, _ in spots]) * figure.scale, BALLOON + 1.3)
         for (spot, item), place in zip(spots, places, strict=True):
             balloon(figure, item, [spot], complex(place, top * figure.scale + 13))
+
+
+def _zigzag(edge: Stroke, scale: float) -> Stroke:
+    """The line that shows where a part is broken off."""
+    start, end = edge.points[:2]
+    middle, way = (start + end) / 2, (end - start) / abs(end - start) / scale
+    kink = middle + way * np.array([-1, -0.4 + 1.2j, 0.4 - 1.2j, 1]) if abs(end - start) * scale > 4 else []
+    return Stroke(np.array([start, *kink, *edge.points[1:]]))
 
 
 def _spread(wanted: Array, pitch: float) -> Array:
@@ -115,14 +124,15 @@ def section(step: Step, layout: Layout, mechanism: Mechanism, bodies: Sequence[B
             and (instance.part.name in step.parts or (joint and instance.link in joint.links))
         )
     ]
-    axis = unit(step.axis)
-    normals = [side for instance, _ in members if instance.joint for side in instance.placement[:3, :3].T][:3]
-    normals = [np.array(joint.axis)] if joint and joint.slides and abs(axis @ joint.axis) < 0.5 else normals
-    normals = [side for side in normals if abs(side @ axis) < 1e-6] or [view_from(axis)[0]]
+    axis, hardware = unit(step.axis), [instance.part.role != "body" for instance, _ in members]
+    if joint and joint.slides and abs(axis @ joint.axis) < 1e-6:
+        normals = [np.array(joint.axis)]
+    else:
+        normals = _likely_normals(step, list(compress((instance for instance, _ in members), hardware)))
     views = [np.array([axis, np.cross(normal, axis), normal]) for normal in normals]
     slices = max(
         ([turned_to(view, solid, step.at).slice(0) for _, solid in members] for view in views),
-        key=lambda slices: sum(piece.num_contour() for piece in slices),
+        key=lambda slices: round(sum(piece.area() for piece in compress(slices, hardware))),
     )
     cuts = [Cut(instance, area_of(piece)) for (instance, _), piece in zip(members, slices, strict=True)]
     window = _window(cuts, step, layout)
@@ -130,13 +140,21 @@ def section(step: Step, layout: Layout, mechanism: Mechanism, bodies: Sequence[B
     return Section(step, [cut for cut in cuts if cut.area.area > 1e-4], window)
 
 
+def _likely_normals(step: Step, hardware: Sequence[Instance]) -> list[Array]:
+    """Planes through the axis: through screws that stand beside it, and along the sides of the first part."""
+    axis = unit(step.axis)
+    beside = [np.cross(axis, instance.placement[:3, 3] - step.at) for instance in hardware]
+    sides = [np.cross(axis, side) for instance in hardware[:1] for side in instance.placement[:3, :3].T]
+    found = [unit(normal) for normal in (*beside, *sides) if np.linalg.norm(normal) > 0.5]
+    return found[:3] or [view_from(axis)[0]]
+
+
 def _window(cuts: Sequence[Cut], step: Step, layout: Layout) -> shapely.Polygon:
     """All of the hardware that lies on this axis, and a little of each link."""
-    sizes = layout.sizes
-    reach = np.array([max(6 * sizes.pin, 3 * sizes.thickness), 0.6 * sizes.width])
+    sizes, boxes = layout.sizes, []
     for instance, area in cuts:
         if instance.joint == step.joint and instance.part.role != "body" and not area.is_empty:
-            left, bottom, right, top = area.bounds
-            if max(bottom, -top) < 1.5 * sizes.width:
-                reach = np.maximum(reach, [max(-left, right) + sizes.thickness, max(-bottom, top) + 2])
-    return shapely.box(*-reach, *reach)
+            boxes += [area.bounds] if max(area.bounds[1], -area.bounds[3]) < 1.5 * sizes.width else []
+    left, bottom, right, top = np.transpose(boxes or [(-6 * sizes.pin, 0, 6 * sizes.pin, 0)])
+    beyond, across = 1.25 * sizes.thickness, max(-bottom.min(), top.max(), 0.4 * sizes.width) + 0.5 * sizes.pin
+    return shapely.box(left.min() - beyond, -across, right.max() + beyond, across)

@@ -14,6 +14,7 @@ from mechcad.export.packing import Box, Room, box_at, fits
 SCALES = (10, 5, 2, 1, *(1 / (step * 10**power) for power in range(5) for step in (2, 5, 10)))  # ISO 5455
 _GAP = 5.0
 _SMALLEST_VIEW = 70.0  # mm: rather than draw smaller, take larger paper
+_TINY = 9.0  # mm: only a part smaller than this is drawn at the largest scale
 _NOTES_ROUND_A_VIEW = 25 + 25j
 
 
@@ -75,7 +76,7 @@ def paginate(blocks: Sequence[Block], scale: float, fields: Mapping[str, str]) -
     sheets = []
     while blocks:
         for paper in list(PAPERS)[1:]:
-            if places := _arrange(_furnished(paper, (), ())[0], blocks, 2 * _GAP):
+            if places := _in_rows(paper, blocks):
                 break
         places = places or [box_at(frame_of(paper).low, blocks[0].box.size)]
         sheets.append(_sheet(paper, scale, [], blocks, places, fields))
@@ -97,7 +98,7 @@ def projected(front: Block, below: Block | None = None, beside: Block | None = N
 def _attempts(content: Content) -> Iterator[tuple[float, str]]:
     """A4 if that needs no reduction, else A3. Larger paper only where the views would get too small."""
     papers = list(PAPERS)[list(PAPERS).index(content.smallest_paper) :]
-    for scale, smaller in pairwise(SCALES):
+    for scale, smaller in pairwise(SCALES if abs(content.size) < _TINY else SCALES[1:]):
         last = abs(content.size) * smaller < _SMALLEST_VIEW and scale <= 1
         largest = "A0" if last else "A3" if scale <= 1 else papers[0]
         yield from ((scale, paper) for paper in papers[: papers.index(largest) + 1])
@@ -124,7 +125,7 @@ def _furnished(paper: str, tables: Sequence[Block], sentences: Sequence[str]) ->
     return room, fixed, left_over
 
 
-def _arrange(room: Room, blocks: Sequence[Block], margin: float = _GAP) -> list[Box]:
+def _arrange(room: Room, blocks: Sequence[Block]) -> list[Box]:
     """Places for as many of the first blocks as fit, each as high and then as far left as it goes."""
     places = []
     for block in blocks:
@@ -134,7 +135,22 @@ def _arrange(room: Room, blocks: Sequence[Block], margin: float = _GAP) -> list[
             break
         space = min(spaces, key=lambda free: (-round(free.top), free.left))
         places.append(box_at(complex(space.left, space.top - size.imag), size))
-        room.take(places[-1].grown(margin))
+        room.take(places[-1].grown(_GAP))
+    return places
+
+
+def _in_rows(paper: str, blocks: Sequence[Block]) -> list[Box]:
+    """Places for as many of the first blocks as fit, like words on a page."""
+    room, inner = _furnished(paper, (), ())[0], frame_of(paper).grown(-_GAP)
+    places: list[Box] = []
+    for block in blocks:
+        starts = [complex(inner.left, inner.top)]
+        if places:
+            starts = [places[-1].high + 2 * _GAP, complex(inner.left, min(box.bottom for box in places) - 2 * _GAP)]
+        boxes = [box_at(start - 1j * block.box.size.imag, block.box.size) for start in starts]
+        if not (place := next(filter(room.has, boxes), None)):
+            break
+        places.append(place)
     return places
 
 
@@ -149,11 +165,7 @@ def _sheet(
     slack = complex(inner.right - max(box.right for box in places), inner.bottom - min(box.bottom for box in places))
     steps = np.linspace(0, 1, 13)
     shifts = [complex(x * slack.real, y * slack.imag) for x, y in product(steps, steps)]
-    clear = [
-        shift
-        for shift in shifts
-        if all(any(free.holds(box_at(box.low + shift, box.size)) for free in room.free) for box in places)
-    ] or [0j]
+    clear = [shift for shift in shifts if all(room.has(box_at(box.low + shift, box.size)) for box in places)] or [0j]
     middle = sum(clear) / len(clear)
     shift = min(clear, key=lambda shift: abs(shift - middle))
     moved = [view.shifted(place.low + shift - view.box.low) for view, place in zip(views, places, strict=False)]

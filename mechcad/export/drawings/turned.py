@@ -7,16 +7,27 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from mechcad.export.drawings.callouts import name
-from mechcad.export.drawings.dimensions import linear, wording_for
+from mechcad.export.drawings.callouts import leader
+from mechcad.export.drawings.dimensions import linear
 from mechcad.export.drawings.figure import Block, Figure
 from mechcad.export.drawings.sheets import Content
 from mechcad.export.lettering import number
 from mechcad.export.marks import Area, Outline, line, rings
-from mechcad.layout.shapes import Turned, polygon
+from mechcad.layout.shapes import Circle, Plate, Turned, polygon
 
 _SAME = 1e-6
 _MOST_TAPERS = 4  # more slanted edges than this stand for a curve
+
+
+def as_turned(plate: Plate) -> Turned | None:
+    """A disc or a ring as a lathe makes it; None for any other plate."""
+    outside, bores = plate.outline, [hole.loop for hole in plate.holes]
+    rounds = [loop for loop in (outside, *bores) if isinstance(loop, Circle)]
+    if len(rounds) != 1 + len(bores) or any(abs(loop.centre - rounds[0].centre) > _SAME for loop in rounds):
+        return None
+    outer, inner = rounds[0].diameter / 2, rounds[1].diameter / 2 if bores else 0.0
+    section = ((inner, 0.0), (outer, 0.0), (outer, plate.thickness), (inner, plate.thickness))
+    return Turned(section, tuple((2 * inner, hole.fit) for hole in plate.holes))
 
 
 def turned_content(shape: Turned) -> Content:
@@ -46,26 +57,28 @@ def _view(half: shapely.Polygon, shape: Turned, scale: float) -> Block:
     slanted = slanted if len(slanted) <= _MOST_TAPERS else []
     chamfers = [(a, b) for a, b in slanted if abs(abs((b - a).real) - abs((b - a).imag)) < _SAME]
     taper_ends = [end for edge in slanted if edge not in chamfers for end in edge]
-    _diameters(figure, edges, taper_ends, shape)
+    _diameters(figure, edges, taper_ends, shape, bored=bool(bores))
     _lengths(figure, edges, taper_ends, corners)
     for a, b in chamfers:
-        name(figure, f"{number(abs((b - a).real))} × 45°", (a + b).conjugate() / 2, leader=True)
+        leader(figure, f"{number(abs((b - a).real))} × 45°", (a + b).conjugate() / 2)
     return figure.block
 
 
-def _diameters(figure: Figure, edges: list[tuple[complex, complex]], tapers: list[complex], shape: Turned) -> None:
-    """Each is measured across the longest cylinder that has it, or beyond that cylinder's outer end."""
+def _diameters(
+    figure: Figure, edges: list[tuple[complex, complex]], tapers: list[complex], shape: Turned, bored: bool
+) -> None:
+    """Each is measured on the longest cylinder that has it: straight across, or beyond the end of the part."""
     fits = {number(diameter): fit for diameter, fit in shape.fits}
     cylinders = [(a, b) for a, b in edges if abs((b - a).imag) < _SAME]
     widest = max((a for a, _ in edges), key=lambda point: point.imag)
     spans = [*cylinders, *((point, point) for point in (*tapers, widest) if point.imag > _SAME)]
     longest = {number(2 * a.imag): (a, b) for a, b in sorted(spans, key=lambda span: abs(span[1] - span[0]))}
-    middle = np.mean([limit(a.real for a, _ in edges) for limit in (min, max)])
+    left, right = (limit(a.real for a, _ in edges) for limit in (min, max))
     for size, (a, b) in sorted(longest.items(), key=lambda entry: entry[1][0].imag):
-        outside = b.real < a.real
-        roomy = outside and abs(b - a) * figure.scale > 9 and not any(isinstance(m, Area) for m in figure.marks)
-        at = (a + b) / 2 if roomy else max(a, b, key=lambda point: round(abs(point.real - middle), 6))
-        linear(figure, at.conjugate(), at, wording=wording_for(fit=fits.get(size, ""), prefix="Ø"), across=roomy)
+        inset, end = min(((min(point.real - left, right - point.real), point) for point in (b, a)), key=lambda p: p[0])
+        across = inset * figure.scale > 3 and (b.real < a.real or not bored)
+        at = (a + b) / 2 if across else end
+        linear(figure, at.conjugate(), at, wording=f"Ø<> {fits.get(size, '')}".rstrip(), across=across)
 
 
 def _lengths(figure: Figure, edges: list[tuple[complex, complex]], tapers: list[complex], corners: np.ndarray) -> None:
