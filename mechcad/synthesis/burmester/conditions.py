@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mechcad.geometry import Array, flat, unit
-from mechcad.synthesis.burmester.dyads import CENTRE, CIRCLE, distance, dyads_at, places, slides, snapped
+from mechcad.synthesis.burmester.dyads import CENTRE, CIRCLE, distance, dyads_at, is_link, places, snapped
 
 EXACT = 1e-12
 INDEPENDENT = 1e-10  # a row that adds less than this to the others repeats them
@@ -107,9 +107,9 @@ class Conditions:
         return dyads, worst < EXACT
 
     def exact(self, guesses: Array, ease: ArrayLike = 1.0) -> Array:
-        """Those dyads that the guesses [n, 2, 3] settle to. Two slides in a row are no dyad."""
+        """Those dyads that the guesses [n, 2, 3] settle to."""
         dyads, found = self.settle(snapped(self.settle(guesses, ease)[0]), ease, steps=3)
-        return dyads[found & ~slides(dyads).all(axis=-1)]
+        return dyads[found & is_link(dyads)]
 
     def scatter(self, guesses: Array) -> Array:
         """A sample of a family of dyads. A third of the guesses keep their centre, and a third their circle point."""
@@ -129,6 +129,8 @@ class Conditions:
     def approach(self, dyads: Array, wanted: Array) -> Array:
         """Slide exact dyads [n, 2, 3] along their family, as near as they come to the places `wanted` [n, 2]."""
         given, pace = ~np.isnan(wanted), np.ones(len(dyads))
+        there, met = self.settle(np.where(given[..., None], dyads_at(np.nan_to_num(wanted)), dyads), ~given[..., None])
+        dyads = np.where(met[:, None, None], there, dyads)
         for _ in range(24):
             now = places(dyads)
             goal = np.where(given[..., None], dyads_at(now + pace[:, None] * np.nan_to_num(wanted - now)), dyads)

@@ -14,7 +14,7 @@ from numpy.polynomial import polynomial
 
 from mechcad.geometry import Array, unit
 from mechcad.synthesis.burmester.conditions import Conditions
-from mechcad.synthesis.burmester.dyads import CENTRE, CIRCLE, gap, slides, snapped
+from mechcad.synthesis.burmester.dyads import CENTRE, CIRCLE, gap, is_link, snapped
 
 LONGEST_STEP = 0.15  # radians on the unit spheres
 SHORTEST_STEP = 1e-6
@@ -119,4 +119,4 @@ def _resampled(conditions: Conditions, path: Array, count: int) -> Array:
     guesses = np.column_stack([np.interp(wanted, lengths, column) for column in path.reshape(-1, 6).T])
     dyads, found = conditions.settle(unit(guesses.reshape(-1, 2, 3)), steps=8)
     dyads = snapped(dyads[found])
-    return dyads[~slides(dyads).all(axis=1)]
+    return dyads[is_link(dyads)]

@@ -24,6 +24,11 @@ def slides(dyads: Array) -> Array:
     return dyads[..., 2] == 0
 
 
+def is_link(dyads: Array) -> Array:
+    """False where both points are at infinity. Such a root is double, so rounding leaves it only near there."""
+    return abs(dyads[..., 2]).max(axis=-1) > FAR**-0.5
+
+
 def places(dyads: Array) -> Array:
     """Complex numbers [..., 2]. A point at infinity is put FAR away, so that one formula serves pins and slides."""
     return flat(dyads) / np.where(slides(dyads), 1 / FAR, dyads[..., 2])

@@ -56,7 +56,7 @@ def _every_linkage(search: Search, pools: list[Array]) -> Array:
 
 
 def _best_few(search: Search, pools: list[Array]) -> Array:
-    """The best, then its alternatives by their figure. One with a better figure lost by its proportions: it is left out."""
+    """The best, then the others by their figure. One whose figure is better still is awkward, and is left out."""
     found = search.best(pools, search.cost)
     grades = search.grade(apart(found))
     costs, figures = grades.cost(), grades.figure

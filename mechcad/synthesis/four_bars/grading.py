@@ -20,8 +20,10 @@ FARTHEST_PIVOT = 2.5
 OVERHANG = 2.5  # of the guided point beyond the coupler's pins, in coupler lengths
 HOLE_SPACING = 0.6  # of the guided point from a pin, in shortest links
 AWKWARDNESS = 3.0  # 10 % beyond a proportion weighs as a figure 33 % poorer
+BULK = 0.05  # once the transmission angle is good, a smaller linkage is worth a few degrees of it
 
 SLIDE_COST = 0.5  # pins are easier to make, and a crank is easier to drive
+EVASION_COST = 2.5  # instead, where a slide would escape the limits on lengths and pivots
 NO_CRANK_COST = 2.0  # for a slider type that was asked for by name
 DEFECT_COST = 30.0  # for a defect that is allowed
 STAGE = 1000.0  # more than any feasible linkage costs
@@ -57,10 +59,13 @@ def grade(problem: Problem, dyads: Sequence[Array], exact: bool) -> Grades:
         angle = traits.transmission + 1e-4
         ratios = list(_proportions(problem, pivots))
         if not exact and require.min_transmission_angle is None:
-            ratios.append(POOR_TRANSMISSION / angle)
+            ratios.append(1.02 * POOR_TRANSMISSION / angle)  # just clear of the warning
         awkwardness = np.log(reduce(np.multiply, (np.fmax(ratio, 1) for ratio in ratios)))
-        merit = (-np.log(angle) if exact else np.log(miss + 1e-9)) + AWKWARDNESS * awkwardness
-    merit = merit + SLIDE_COST * (2.0 * (bars.slides[0] | bars.slides[1]) + (bars.slides[2] | bars.slides[3]))
+        sine, bulk = np.sin(angle), np.log(reduce(np.fmax, _lengths(pivots), np.array(1.0)))
+        merit = (BULK * sine**2 * bulk - np.log(sine) if exact else np.log(miss + 1e-9)) + AWKWARDNESS * awkwardness
+    has_size_limits = require.link_length or require.fixed_pivots_in or require.moving_pivots_in
+    slide_cost = EVASION_COST if has_size_limits else SLIDE_COST
+    merit = merit + slide_cost * (2.0 * (bars.slides[0] | bars.slides[1]) + (bars.slides[2] | bars.slides[3]))
     if require.type in ("slider-crank", "swinging-block"):
         merit = merit + NO_CRANK_COST * (~traits.turns_fully | bars.slides[1])
     for defect in require.allow_defects:

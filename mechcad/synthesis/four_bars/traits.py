@@ -27,7 +27,7 @@ class FourBars:
     """Four-bars in each position of a task. Places are complex, and the arrays [...] broadcast together.
 
     `a` and `b` are [position, ...]. `slides` says which of A0, A, B and B0 lie at infinity. `rates` [position, ...] has
-    the sign of the crank's speed where the task gives a velocity, else 0. `inputs` are given if the task prescribes them.
+    the sign of the crank's speed where the task gives a velocity, else 0. `inputs` are those the task prescribes.
     """
 
     a0: Array
@@ -72,6 +72,7 @@ class _Loop:
         near, far = self.margin(0), self.margin(1)
         self.passes_near, self.passes_far = near >= -TOUCH, far >= -TOUCH
         self.touches_near, self.touches_far = abs(near) <= TOUCH, abs(far) <= TOUCH
+        self.folds_flat = self.touches_near & self.touches_far
 
     def margin(self, half_sine_squared: Array | float) -> Array:
         square = self._least + self._spread * half_sine_squared
@@ -118,11 +119,10 @@ def classify(bars: FourBars) -> Traits:
         if bars.inputs is None:
             order = ~circuit & ~np.where(crank, in_order, _rocks_in_order(swings, bars.rates, same_branch))
         # A parallelogram may fold the other way twice in each turn, so it is built for the task's span alone.
-        folds_flat = loop.touches_near & loop.touches_far
-        turns_fully = crank & ~folds_flat
+        turns_fully = crank & ~loop.folds_flat
         margin = _least_margin(loop, inputs, turns_fully)
     defects = {"circuit": circuit, "branch": branch, "order": order}
-    return Traits(_type(bars, loop), defects, inputs, reached, margin, turns_fully, folds_flat)
+    return Traits(_type(bars, loop), defects, inputs, reached, margin, turns_fully, loop.folds_flat)
 
 
 def _swings(loop: _Loop, turns: Array) -> Array:
@@ -153,11 +153,16 @@ def _rocks_in_order(swings: Array, rates: Array, same_branch: Array) -> Array:
 
 
 def _same_branch(bars: FourBars, loop: _Loop, inputs: Array) -> Array:
-    sides = ((bars.b0 - bars.a).conj() * (bars.b - bars.a)).imag > 0
+    areas = ((bars.b0 - bars.a).conj() * (bars.b - bars.a)).imag
+    same = (areas > 0) == (areas[0] > 0)
     for touches, half in ((loop.touches_near, 0), (loop.touches_far, 0.5)):
-        if touches.any():  # the smooth motion changes side at each change point
-            sides = sides ^ (touches & (np.floor((loop.start + inputs) / TURN + half).astype(int) & 1 == 1))
-    return sides == sides[0]
+        if touches.any():
+            laps = np.floor((loop.start + inputs) / TURN + half)
+            passed = touches & ((laps - laps[0]) % 2 == 1)
+            # A parallelogram goes on to the other side. Any other linkage is there only by an accident of its lengths.
+            same = np.where(loop.folds_flat, same ^ passed, same & ~passed)
+    same[1:] &= (abs(areas[1:]) > NO_LENGTH) & (abs(areas[0]) > NO_LENGTH)  # else on a dead point
+    return same
 
 
 def _least_margin(loop: _Loop, inputs: Array, turns_fully: Array) -> Array:

@@ -29,6 +29,7 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
     if worst.max() > MET * max(poses.size, mover.mechanism.size):
         exact = poses.condition_count <= MOST_EXACT and design.require.max_error is None
         findings += _missed(dict(zip(reached.tolist(), misses, strict=True)), poses, exact)
+    findings += _reversals(proposal, simulated[1], poses, reached)
     targets = np.array([(*pose.at, 0.0) for pose in design.task.poses])
     angles = np.array([pose.angle for pose in design.task.poses])
     return Fit(float(worst.max()), "mm", inputs, worst, targets, angles, tuple(findings))
@@ -48,8 +49,7 @@ def _body_derivatives(mover: Mover, inputs: Array, poses: Poses) -> Array:
 
 def _misses(simulated: Array, poses: Poses, index: int) -> Array:
     """[order, 3] at one pose. The input's own rates are free, so each is chosen to fit the task's rate of its order."""
-    shift, turn = poses.shifts[index], poses.turns[index]
-    wanted = np.column_stack([shift.real, shift.imag, poses.radius * turn])
+    wanted = _terms(poses, index)
     misses = [simulated[0] - wanted[0]]
     misses[0][2] = poses.radius * wrapped(misses[0][2] / poses.radius)
     first, second, third = simulated[1:]
@@ -60,6 +60,19 @@ def _misses(simulated: Array, poses: Poses, index: int) -> Array:
         drive.insert(order - 1, first @ rest / (first @ first))
         misses.append(drive[order - 1] * first - rest)
     return np.array(misses)
+
+
+def _reversals(proposal: Proposal, velocities: Array, poses: Poses, reached: Array) -> Iterator[Finding]:
+    """The poses that the body passes backward while the input runs on from the first pose to the second."""
+    way = np.diff(proposal.precision_inputs[:2]).sum()
+    for velocity, index in zip(velocities, reached, strict=True):
+        if way * (_terms(poses, index)[1:2] @ velocity).sum() < 0:
+            message = f"On its way through the poses it passes task.poses[{index + 1}] against the velocity given."
+            yield Finding("warning" if proposal.defects else "error", "reversed-velocity", message, "Check its sign.")
+
+
+def _terms(poses: Poses, index: int) -> Array:
+    return np.column_stack([poses.shifts[index].real, poses.shifts[index].imag, poses.radius * poses.turns[index]])
 
 
 def _missed(misses: dict[int, Array], poses: Poses, exact: bool) -> Iterator[Finding]:
