@@ -1,7 +1,7 @@
 """Turns one set of free choices into a whole machine of prisms, with a cost."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mechcad.findings import InputError, error
-from mechcad.geometry import Array, unit
+from mechcad.geometry import Array, Vec, unit, vec
 from mechcad.kinematics.motion import Motion
 from mechcad.layout.spatial.balls import BallJoint, spins_idly
 from mechcad.layout.spatial.bars import Bar, Post, bar_between, lug_freedoms, post_under
@@ -18,6 +18,7 @@ from mechcad.layout.spatial.blocks import Block, Kind, Sweep
 from mechcad.layout.spatial.frame import foot_under, headroom
 from mechcad.layout.spatial.gauge import Gauge
 from mechcad.layout.spatial.hubs import Freedom, Hub, PlacedJoint
+from mechcad.layout.spatial.pads import Pad
 from mechcad.layout.spatial.prisms import cross, lies_flat
 from mechcad.layout.spatial.shafts import ShaftJoint
 from mechcad.mechanism import GROUND, Mechanism
@@ -26,7 +27,7 @@ Choices = tuple[int, ...]
 
 # Costs are in pin diameters of bar.
 _POST = 0.7
-_NOT_FLAT = 3.0
+_NOT_FLAT = 5.0
 _NOT_UPRIGHT = 3.0
 
 
@@ -53,17 +54,20 @@ class Arrangement:
 class Arranger:
     """Holds the freedoms of one mechanism at one gauge. A move changes few choices, so the rest is cached."""
 
-    def __init__(self, motion: Motion, gauge: Gauge) -> None:
+    def __init__(self, motion: Motion, gauge: Gauge, points: Sequence[str]) -> None:
         self.mechanism, self.gauge = motion.mechanism, gauge
         _check_shared(self.mechanism)
-        self.joints = {
-            name: (BallJoint if joint.type == "spherical" else ShaftJoint)(name, motion, gauge, 1 << 2 * index)
-            for index, (name, joint) in enumerate(self.mechanism.joints.items())
-        }
-        self.edges = [edge for link in self.mechanism.links[1:] for edge in _tree(self.mechanism, link)]
-        self.order = _placing_order(self.mechanism, self.edges)
+        self.joints: dict[str, BallJoint | ShaftJoint | Pad] = {}
+        for name, joint in self.mechanism.joints.items():
+            kind = BallJoint if joint.type == "spherical" else ShaftJoint
+            self.joints[name] = kind(name, motion, gauge, 4 ** len(self.joints))
+        for name in points:
+            self.joints[name] = Pad(name, self.mechanism, gauge, 4 ** len(self.joints))
+        self.edges = [edge for link in self.mechanism.links[1:] for edge in _tree(self.mechanism, link, points)]
+        self.order = _placing_order(self.mechanism, self.edges, points)
+        self.fixed = self.mechanism.joints_of(GROUND)
         self.ups = _ups(self.mechanism)
-        pedestals = [name + end for name in self.mechanism.joints_of(GROUND) for end in ("", "-far")]
+        pedestals = [name + end for name in self.fixed for end in ("", "-far")]
         self.groups: dict[object, list[Freedom]] = {
             None: [Freedom("up", 0, len(self.ups) - 1)],
             **{name: joint.freedoms for name, joint in self.joints.items()},
@@ -81,9 +85,8 @@ class Arranger:
         """`poses` [sample, link, 4, 4] set how far down the base must be."""
         up, joints = self.ups[choices[0]], dict[str, PlacedJoint]()
         for name, link, neighbour in self.order:
-            hub = joints[neighbour].hub_of(link) if neighbour else None
-            grounded = GROUND in self.mechanism.joints[name].links
-            joints[name] = self._joint(name, choices[self.slices[name]], link, hub, choices[0] * grounded)
+            near = vec(joints[neighbour].hub_of(link).anchor) if neighbour else None
+            joints[name] = self._joint(name, choices[self.slices[name]], link, near, choices[0] * (name in self.fixed))
         hubs = [hub for joint in joints.values() for hub in joint.hubs]
         bars = [
             self._bar(edge, choices[self.slices[edge]], *(joints[name].hub_of(edge.link) for name in edge[1:]))
@@ -93,7 +96,7 @@ class Arranger:
         posts = [self._post(hub, choices[self.slices[GROUND, hub.name]], choices[0]) for hub in fixed]
         bars += [post.lug for post in posts]
         blocks = [block for joint in joints.values() for block in joint.hardware]
-        blocks += [block for item in (*hubs, *bars) for block in item.blocks]
+        blocks += [block for hub in hubs for block in hub.blocks] + [block for bar in bars for block in bar.blocks]
         solid = [block for block in blocks if block.kind in (Kind.BODY, Kind.HARDWARE) or block.link == GROUND]
         floor = math.floor(Sweep(solid, self.mechanism.links, poses).lowest(up).min() - headroom(self.gauge))
         cost = (
@@ -112,9 +115,9 @@ class Arranger:
     def _choice(self, key: object, values: Choices) -> dict[str, int]:
         return {freedom.name: value for freedom, value in zip(self.groups[key], values, strict=True)}
 
-    def _place(self, name: str, values: Choices, link: str, neighbour: Hub | None, up: int) -> PlacedJoint:
-        near = neighbour.anchor if neighbour else np.array(self.mechanism.joints[name].at)
-        return self.joints[name].place(self._choice(name, values), link, near, self.ups[up])
+    def _place(self, name: str, values: Choices, link: str, near: Vec | None, up: int) -> PlacedJoint:
+        neighbour = np.array(near or (self.mechanism.joints.get(name) or self.mechanism.points[name]).at)
+        return self.joints[name].place(self._choice(name, values), link, neighbour, self.ups[up])
 
     def _join(self, edge: Edge, values: Choices, first: Hub, second: Hub) -> Bar:
         return bar_between(first, second, self._choice(edge, values), self.gauge)
@@ -130,9 +133,10 @@ def _check_shared(mechanism: Mechanism) -> None:
             raise InputError(error("shared-joint", message, "Give each further link a joint of its own."))
 
 
-def _tree(mechanism: Mechanism, link: str) -> Iterator[Edge]:
+def _tree(mechanism: Mechanism, link: str, points: Sequence[str]) -> Iterator[Edge]:
     """The shortest bars that tie a link's joints together (Prim's method)."""
     places = {name: joint.at for name, joint in mechanism.joints_of(link).items()}
+    places |= {name: mechanism.points[name].at for name in points if mechanism.points[name].link == link}
     tied, loose = list(places)[:1], list(places)[1:]
     while loose:
         first, second = min(((a, b) for a in tied for b in loose), key=lambda e: math.dist(places[e[0]], places[e[1]]))
@@ -141,12 +145,13 @@ def _tree(mechanism: Mechanism, link: str) -> Iterator[Edge]:
         yield Edge(link, first, second)
 
 
-def _placing_order(mechanism: Mechanism, edges: list[Edge]) -> list[tuple[str, str, str]]:
-    """(joint, link, neighbour): balls cannot move, and every other joint starts level with one placed before it."""
+def _placing_order(mechanism: Mechanism, edges: list[Edge], points: Sequence[str]) -> list[tuple[str, str, str]]:
+    """(joint, link, neighbour): balls and points cannot move; any other joint starts level with an earlier one."""
     joints = mechanism.joints
     placed = {name: (joint.links[0], "") for name, joint in joints.items() if joint.type == "spherical"}
+    placed |= {name: (mechanism.points[name].link, "") for name in points}
     steps = [(a, edge.link, b) for edge in edges for a, b in (edge[1:], edge[:0:-1])]
-    while len(placed) < len(joints):
+    while joints.keys() - placed.keys():
         reached = [(name, link, b) for b in placed for name, link, other in steps if other == b and name not in placed]
         first = next(name for name in (mechanism.input, *joints) if name not in placed)
         name, link, neighbour = reached[0] if reached else (first, joints[first].links[-1], "")

@@ -1,4 +1,4 @@
-"""The parts of a spherical joint: a ball stud, the cup in the other link, and a cap that is screwed on over the ball."""
+"""The parts of a spherical joint: a ball stud, the cup in the other link, and a cap screwed on over the ball."""
 
 import cmath
 import math

@@ -55,6 +55,7 @@ class Aim(NamedTuple):
     stud: Array
     opening: Array
     tilt: float
+    skew: int  # how many of the two are not square to their links
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,11 +99,11 @@ class BallJoint:
 
     def __init__(self, name: str, motion: Motion, gauge: Gauge, stack: int) -> None:
         self.name, self.joint, self.gauge, self.stack = name, motion.mechanism.joints[name], gauge, stack
-        aims = sorted(_aims(name, motion), key=lambda aim: round(aim.tilt, 6))
+        aims = sorted(_aims(name, motion), key=lambda aim: (aim.skew, round(aim.tilt, 6)))
         self.aims = [aim for aim in aims if aim.tilt <= greatest_tilt(gauge)]
         if not self.aims:
             message = (
-                f"Ball joint {name} tilts {math.degrees(aims[0].tilt):.1f} deg each way between "
+                f"Ball joint {name} tilts {math.degrees(min(aim.tilt for aim in aims)):.1f} deg each way between "
                 f"'{self.joint.links[0]}' and '{self.joint.links[1]}' however its stud is turned, and a socket that "
                 f"still holds its ball allows {math.degrees(greatest_tilt(gauge)):.1f} deg."
             )
@@ -172,7 +173,6 @@ def _aims(name: str, motion: Motion) -> list[Aim]:
     pairs = [joint.links, joint.links[::-1]]
     for stud_link, socket_link in [pair for pair in pairs if not spins_idly(mechanism, pair[0])] or pairs:
         turns = np.swapaxes(motion.of(socket_link)[0, :, :3, :3], 1, 2) @ motion.of(stud_link)[0, :, :3, :3]
-        turns = np.concatenate([turns, np.eye(3)[None]])  # it is put together in the reference position
         _, steadiest, _ = narrowest_cone(turns[:: max(1, len(turns) // 120)], 40)
         square = [line for line, ball in others(stud_link) if not ball]
         for stud in _distinct([*square, steadiest, *_round_about(steadiest, (0.5, 1.0, 1.57), 6)]):
@@ -181,8 +181,13 @@ def _aims(name: str, motion: Motion) -> list[Aim]:
             flat = [across(line, middle) if ball else line for line, ball in others(socket_link)]
             for opening in _distinct([*(line * np.sign(line @ middle or 1) for line in flat), middle]):
                 tilt = math.acos(min(1.0, (swept @ opening).min()))
-                aims += [Aim(stud_link, socket_link, way * stud, way * opening, tilt) for way in (1, -1)]
+                skew = _is_skew(stud, square) + _is_skew(opening, flat)
+                aims += [Aim(stud_link, socket_link, way * stud, way * opening, tilt, skew) for way in (1, -1)]
     return aims
+
+
+def _is_skew(direction: Array, lines: list[Array]) -> bool:
+    return all(abs(direction @ line) < 1 - 1e-9 for line in lines)
 
 
 def _distinct(directions: list[Array]) -> list[Array]:

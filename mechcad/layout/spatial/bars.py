@@ -16,6 +16,7 @@ from mechcad.layout.spatial.prisms import Prism, across, cross, placed_at
 
 _SWING = math.radians(15)
 _LUG_COST = 1.5
+_TILTED_COST = 3.0  # a pedestal is easiest to make with its bore level
 _LUG_WIDTH = 1.15  # of the bar's: faces that only graze each other make booleans fail
 _SKEW_THICKNESS = 0.8  # likewise for a bar that is not in the plane of its hubs
 
@@ -35,21 +36,21 @@ def bar_between(a: Hub, b: Hub, choice: Choice, gauge: Gauge) -> Bar:
         return Bar((), 0.0)  # the hubs have run into one
     level = abs(line @ a.axis) + gauge.pin * math.hypot(*cross(a.axis, b.axis)) < 1e-9
     thickness = gauge.thickness * (1 if level else _SKEW_THICKNESS)
-    lugs = [
-        _lug(hub, toward, choice.get(f"reach{end}", 0), choice.get(f"swing{end}", 0), width, gauge.thickness, gauge)
-        for hub, toward, end in ((a, line, "0"), (b, -line, "1"))
-    ]
-    for wanted in ((False, False), (False, True), (True, False), (True, True)):
-        if any(lug.forced and not want for lug, want in zip(lugs, wanted, strict=True)):
+    hubs, bends = (a, b), [(choice.get(f"reach{end}", 0), choice.get(f"swing{end}", 0)) for end in (0, 1)]
+    grown: dict[int, _Lug] = {}
+    for wanted in ((), (1,), (0,), (0, 1)):
+        if any(any(bends[k]) for k in (0, 1) if k not in wanted):
             continue
-        start, end = (lug.end if want else hub.anchor for hub, lug, want in zip((a, b), lugs, wanted, strict=True))
-        direct = sorted((hub for hub, want in zip((a, b), wanted, strict=True) if not want), key=_room)
+        for k in set(wanted) - grown.keys():
+            grown[k] = _lug(hubs[k], -line if k else line, *bends[k], width, gauge.thickness, gauge)
+        start, end = (grown[k].end if k in wanted else hubs[k].anchor for k in (0, 1))
+        direct = sorted((hubs[k] for k in (0, 1) if k not in wanted), key=_room)
         length = math.hypot(*(end - start))
         along = (end - start) / length if length > 1e-6 else across(a.axis)
         place = placed_at((start + end) / 2, along, across(along, (direct or [a])[0].axis, line))
         if all(_enters(hub, place, width, thickness) for hub in direct):
             break
-    used = [lug for lug, want in zip(lugs, wanted, strict=True) if want]
+    used = [grown[k] for k in wanted]
     prism = Prism(place, (max(length, 1.0) / 2, width / 2, thickness / 2))
     leaves = sum(hub.stack for hub in direct)
     bar = Block(prism, a.link, Kind.BODY, f"the bar of '{a.link}'", a.piece, leaves=leaves)
@@ -77,31 +78,30 @@ class Post:
 def post_under(hub: Hub, up: Array, choice: Choice, gauge: Gauge) -> Post:
     top = placed_at(hub.anchor, -up, across(up, hub.axis))
     length, width = 2 * hub.prism.half[2], 1.6 * hub.prism.radius
-    lug = _lug(hub, -up, choice["reach"], choice["swing"], width, length, gauge)
-    if not lug.forced:
-        full = width + 2 * hub.prism.half[0] * abs(top[:3, 1] @ hub.prism.place[:3, 0])
+    if not any(choice.values()):
+        full = width + 2 * hub.prism.half[0] * abs(float(top[:3, 1] @ hub.prism.place[:3, 0]))
         for thickness in (length, _SKEW_THICKNESS * gauge.thickness):
             if _enters(hub, top, full, thickness):
-                return Post(hub, top, full, thickness, Bar((), 0.0 if thickness == length else _LUG_COST))
+                return Post(hub, top, full, thickness, Bar((), 0.0 if thickness == length else _TILTED_COST))
+    lug = _lug(hub, -up, choice["reach"], choice["swing"], width, length, gauge)
     top = placed_at(lug.end, -up, across(up, hub.axis, lug.end - hub.anchor))
-    return Post(hub, top, width, _SKEW_THICKNESS * min(length, width), Bar((lug.block,), lug.cost + _LUG_COST))
+    return Post(hub, top, width, _SKEW_THICKNESS * min(length, width), Bar((lug.block,), lug.cost + 2 * _TILTED_COST))
 
 
 class _Lug(NamedTuple):
     block: Block
     end: Array
     cost: float
-    forced: bool
 
 
 def _lug(hub: Hub, toward: Array, reach: int, swing: int, width: float, thickness: float, gauge: Gauge) -> _Lug:
     ahead, lanes = across(hub.axis, toward, hub.prism.place[:3, 1]), hub.prism.place[:3, 0]
     way = math.cos(swing * _SWING) * ahead + math.sin(swing * _SWING) * cross(hub.axis, ahead)
     radius = _LUG_WIDTH * width / 2
-    length = hub.clear + hub.prism.half[0] * abs(way @ lanes) + radius + gauge.margin + reach * gauge.step
+    length = hub.clear + hub.prism.half[0] * abs(float(way @ lanes)) + radius + gauge.margin + reach * gauge.step
     prism = Prism(placed_at(hub.anchor + length / 2 * way, way, hub.axis), (length / 2, 0.0, thickness / 2), radius)
     block = Block(prism, hub.link, Kind.BODY, f"the lug of '{hub.link}' at {hub.joint}", hub.piece, leaves=hub.stack)
-    return _Lug(block, hub.anchor + length * way, _LUG_COST + length / gauge.pin, bool(reach or swing))
+    return _Lug(block, hub.anchor + length * way, _LUG_COST + length / gauge.pin)
 
 
 def _room(hub: Hub) -> float:

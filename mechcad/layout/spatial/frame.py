@@ -60,7 +60,7 @@ def fit_out_frame(kit: Kit, posts: Sequence[Post], floor: float, overhead: Array
         piece.notes.append(
             f"foot: 2 holes {kit.passing(gauge.thread):g} dia, {2 * foot.screws:g} apart. "
             f"{post.hub.joint} is {up @ post.hub.anchor - floor:.2f} above the sole, and its axis is tilted "
-            f"{np.degrees(np.arcsin(min(1.0, abs(up @ post.hub.axis)))):.2f} deg from it."
+            f"{np.degrees(np.arcsin(min(1.0, abs(float(up @ post.hub.axis))))):.2f} deg from it."
         )
         seats += [(post.hub.name, seat) for seat in pair]
         corners += [
@@ -73,7 +73,11 @@ def fit_out_frame(kit: Kit, posts: Sequence[Post], floor: float, overhead: Array
     spots = [(name, complex(flat(carry(inverse(place), seat[:3, 3])))) for name, seat in seats]
     holes = [Hole(Circle(spot, TAP_DRILLS[gauge.thread]), (spot,), name) for name, spot in spots]
     holes += [Hole(Circle(bolt, kit.passing(mounting)), (bolt,), "mount") for bolt in bolts]
-    notes = (f"Tap the {len(spots)} inner holes M{gauge.thread:g}.", f"The corner holes take M{mounting:g} bolts.")
+    notes: tuple[str, ...] = (
+        f"Tap the {len(spots)} inner holes M{gauge.thread:g}.",
+        f"The corner holes take M{mounting:g} bolts.",
+    )
+    notes += ("It may as well be cut from flat stock of this thickness.",) * gauge.printed
     shape = Plate(rounded(bolts, pad), thickness, tuple(holes))
     kit.add(Part(BASE, shape, gauge.sizes.material, "made", notes=notes), GROUND, place, "")
     length = max(length for length in tables.CAP_LENGTHS if length <= rise + thickness)

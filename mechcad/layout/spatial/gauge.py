@@ -11,7 +11,7 @@ from mechcad.layout.materials import STEEL, body_material
 from mechcad.layout.parts import Material, Sizes
 
 _PINS = (4, 5, 6, 8, 10, 12, 16, 20)
-_SLENDERNESS = 17  # the mechanism's size over its pin
+_USUAL_PIN, _USUAL_SIZE = 8, 180  # and a mechanism 16 times the size has a pin 8 times as thick
 _LOOSEST = 0.1  # of the pin: with a larger clearance a ball would pull out of its cap
 
 
@@ -109,7 +109,7 @@ def gauges(fabrication: Fabrication, size: float) -> list[Gauge]:
     ball_bearings = process == "machine" and fabrication.bearing == "ball"
     stock = [pin for pin in _PINS if not ball_bearings or pin in tables.BEARINGS]
     if fabrication.pin is None:
-        usual = min(stock, key=lambda pin: abs(math.log(pin * _SLENDERNESS / size)))
+        usual = min(stock, key=lambda pin: abs(math.log(pin / _USUAL_PIN / (size / _USUAL_SIZE) ** 0.75)))
         pins = [pin for pin in reversed(stock) if pin <= max(usual, 6 if process == "print" else 5)]
     else:
         pins = [pin for pin in stock if abs(pin - fabrication.pin) < 1e-6]

@@ -1,11 +1,13 @@
 """The steps of the spatial layout in order: choose sizes, search for an arrangement, then make its parts."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from mechcad.design.schema import Fabrication
 from mechcad.findings import Finding, NoAnswer, error, warning
+from mechcad.geometry import Array
 from mechcad.kinematics.motion import Motion, Mover
 from mechcad.layout.parts import Layout
 from mechcad.layout.spatial.arrangement import Arrangement, Arranger
@@ -15,29 +17,45 @@ from mechcad.layout.spatial.blocks import Conflict
 from mechcad.layout.spatial.frame import fit_out_frame
 from mechcad.layout.spatial.gauge import Gauge, gauges
 from mechcad.layout.spatial.kit import Kit
+from mechcad.layout.spatial.pads import fit_out_pad
 from mechcad.layout.spatial.pieces import make_pieces
 from mechcad.layout.spatial.search import Search
 from mechcad.layout.spatial.shaft_parts import fit_out_shaft
 from mechcad.layout.spatial.shafts import PlacedShaft
-from mechcad.mechanism import Mechanism
+from mechcad.mechanism import GROUND, Mechanism
 
 _SAMPLES = 721
 
 
 def lay_out_spatial(mover: Mover, fabrication: Fabrication) -> Layout:
     """Raises NoAnswer if a ball tilts too far, or if no arrangement is found in which the links clear each other."""
-    motion = mover.motion(np.linspace(*mover.mechanism.span, _SAMPLES))
+    mechanism, motion = mover.mechanism, mover.motion(_inputs(mover))
+    points = [name for name, point in mechanism.points.items() if point.link != GROUND]
     for gauge in gauges(fabrication, _size(motion)):
-        best = Search(Arranger(motion, gauge), motion.poses).run()
-        if not best.conflicts:
-            return _layout(best.arrangement, gauge, motion.mechanism)
+        while True:
+            best = Search(Arranger(motion, gauge, points), motion.poses).run()
+            if not best.conflicts:
+                return _layout(best.arrangement, gauge, mechanism)
+            if not points:
+                break
+            # A point may lie inside a joint, or in another link's way.
+            clashing = [block.stack for conflict in best.conflicts for block in conflict[:2]]
+            kept = [name for name in points if best.arrangement.joints[name].hubs[0].stack not in clashing]
+            points = kept if len(kept) < len(points) else []
     raise NoAnswer(_no_room(max(best.conflicts, key=lambda conflict: conflict.depth), motion, gauge))
 
 
+def _inputs(mover: Mover) -> Array:
+    """Over the range and the reference position. They crowd toward the ends, where a dead point makes links fly."""
+    low, high = min(*mover.mechanism.span, 0.0), max(*mover.mechanism.span, 0.0)
+    even = np.linspace(0, 1, _SAMPLES)
+    return np.interp(even if mover.reach.period else (1 - np.cos(np.pi * even)) / 2, (0, 1), (low, high))
+
+
 def _size(motion: Motion) -> float:
-    """The diagonal of the box that the joints move in."""
-    paths = np.concatenate([motion.trace(name)[0] for name in motion.mechanism.joints])
-    return float(np.linalg.norm(np.ptp(paths, axis=0))) or 1.0
+    """The greatest distance between two places that joints pass through."""
+    paths = np.concatenate([motion.trace(name)[0, ::24] for name in motion.mechanism.joints])
+    return float(np.linalg.norm(paths[:, None] - paths, axis=-1).max()) or 1.0
 
 
 def _layout(arrangement: Arrangement, gauge: Gauge, mechanism: Mechanism) -> Layout:
@@ -51,20 +69,28 @@ def _layout(arrangement: Arrangement, gauge: Gauge, mechanism: Mechanism) -> Lay
     for name in mechanism.joints:
         if isinstance(joint := joints[name], PlacedBall):
             fit_out_ball(kit, name, joint)
+    for name in mechanism.points:
+        if name in joints:
+            fit_out_pad(kit, name, joints[name])
     pieces = make_pieces(kit, arrangement.blocks)
     steps = []
     for step in kit.steps:
         hubs = joints[step.joint].hubs if step.joint in joints else [post.hub for post in arrangement.posts]
         names = dict.fromkeys([*(pieces[hub.piece].part.name for hub in hubs), *step.parts])
         steps.append(replace(step, parts=tuple(names)))
-    return Layout(gauge.sizes, (*pieces.values(), *kit.instances), tuple(steps), _warnings(gauge, mechanism))
+    return Layout(
+        gauge.sizes, (*pieces.values(), *kit.instances), tuple(steps), tuple(_warnings(arrangement, gauge, mechanism))
+    )
 
 
-def _warnings(gauge: Gauge, mechanism: Mechanism) -> tuple[Finding, ...]:
-    if not (gauge.motor and mechanism.joints[mechanism.input].slides):
-        return ()
-    message = f"The input {mechanism.input} slides, so it has no shaft for a motor."
-    return (warning("sliding-input", message, f"Drive its sleeve by the M{gauge.thread:g} hole between the rods."),)
+def _warnings(arrangement: Arrangement, gauge: Gauge, mechanism: Mechanism) -> Iterator[Finding]:
+    if gauge.motor and mechanism.joints[mechanism.input].slides:
+        message = f"The input {mechanism.input} slides, so it has no shaft for a motor."
+        yield warning("sliding-input", message, f"Drive its sleeve by the M{gauge.thread:g} hole between the rods.")
+    for name, point in mechanism.points.items():
+        if point.link != GROUND and name not in arrangement.joints:
+            message = f"There is no room for a pad at point {name}, so '{point.link}' does not reach it."
+            yield warning("point-not-carried", message, "Move the point clear of the joints and of the other links.")
 
 
 def _no_room(conflict: Conflict, motion: Motion, gauge: Gauge) -> Finding:

@@ -3,40 +3,46 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from mechcad.geometry import Array
 from mechcad.layout.shapes import Circle, Contour, Loop, Placed, Plate, polygon
 
-_NEXT, _LAST = [1, 2, 0], [2, 0, 1]
+_AXES = np.eye(3)
+_CROSSING = np.cross(_AXES[None], _AXES[:, None])  # v @ _CROSSING[k] is v × the kth axis
 
 
+# The search builds thousands of frames one at a time, and on single vectors plain floats beat numpy tenfold.
 def cross(a: Array, b: Array) -> Array:
-    """As np.cross, which is ten times slower on the single vectors that the search handles."""
-    return a[..., _NEXT] * b[..., _LAST] - a[..., _LAST] * b[..., _NEXT]
+    (ax, ay, az), (bx, by, bz) = a.tolist(), b.tolist()
+    return np.array((ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx))
 
 
 def across(axis: Array, *directions: Array) -> Array:
     """The unit vector square to `axis` that points toward the first of `directions` not along it."""
-    for direction in (*directions, *np.eye(3)):
-        side = direction - (direction @ axis) * axis
-        if (length := math.hypot(*side)) > 1e-4:
-            return side / length
-    raise AssertionError("an axis cannot lie along x, y and z")
+    ax, ay, az = axis.tolist()
+    for direction in chain(directions, _AXES):
+        x, y, z = direction.tolist()
+        along = x * ax + y * ay + z * az
+        x, y, z = x - along * ax, y - along * ay, z - along * az
+        if (length := math.hypot(x, y, z)) > 1e-4:
+            break
+    return np.array((x / length, y / length, z / length))
 
 
 def placed_at(origin: Array, x: Array, z: Array) -> Array:
     """A transform from two unit vectors that are already square to each other."""
-    place = np.eye(4)
-    place[:3, 0], place[:3, 1], place[:3, 2], place[:3, 3] = x, cross(z, x), z, origin
+    place = np.zeros((4, 4))
+    place[:3, 0], place[:3, 1], place[:3, 2], place[:3, 3], place[3, 3] = x, cross(z, x), z, origin, 1.0
     return place
 
 
 def moved(place: Array, x: float = 0.0, z: float = 0.0) -> Array:
     """A transform slid along its own axes."""
     result = place.copy()
-    result[:3, 3] += x * place[:3, 0] + z * place[:3, 2]
+    result[:, 3] = place.dot((x, 0.0, z, 1.0))
     return result
 
 
@@ -107,8 +113,8 @@ def gaps(relative: Array, half_a: Array, radius_a: Array, half_b: Array, radius_
         on_b = centre + np.einsum("nij,nj->ni", turn, local)
     near, axes_b = on_b - on_a, turn.transpose(0, 2, 1)
     directions = np.empty((len(turn), 18, 3))
-    directions[:, :3], directions[:, 3:6] = np.eye(3), axes_b
-    directions[:, 6:15] = cross(np.eye(3)[None, :, None], axes_b[:, None]).reshape(-1, 9, 3)
+    directions[:, :3], directions[:, 3:6] = _AXES, axes_b
+    directions[:, 6:15] = (axes_b[:, None] @ _CROSSING).reshape(-1, 9, 3)
     directions[:, 15], directions[:, 16] = near, near * (1, 1, 0)
     directions[:, 17] = near - axes_b[:, 2] * np.einsum("ni,ni->n", near, axes_b[:, 2])[:, None]
     lengths = np.sqrt(np.einsum("nki,nki->nk", directions, directions))

@@ -15,9 +15,11 @@ from mechcad.layout.spatial.blocks import Conflict, Sweep
 from mechcad.mechanism import GROUND
 
 _COARSE = 20
-_STARTS, _KEPT = 60, 3
-_TRIAL_MOVES, _POLISH_MOVES = 130, 330
+_STARTS = 100
+_HEATS = ((8, 50), (3, 120))  # how many of the best go on, and the moves that each is given
+_POLISH_MOVES, _REPAIR_MOVES = 400, 130
 _ROUNDS = 2
+_LIKELY = 16  # a longer list of options has its best at the start
 _PER_CONFLICT, _PER_DEPTH = 4.0, 25.0
 _SLACK = 0.7  # of the margin must be left between the samples of the search
 
@@ -39,10 +41,12 @@ class Search:
         """The best found, judged at every input: it has no conflicts unless the search failed."""
         failures = []
         for _ in range(_ROUNDS):
-            starts = sorted((self._judge(self._start()) for _ in range(_STARTS)), key=_score)
-            best = min((self._improve(start, _TRIAL_MOVES) for start in starts[:_KEPT]), key=_score)
-            for moves in (_POLISH_MOVES, *[_TRIAL_MOVES] * 4):
-                before, best = best, self._improve(best, moves)
+            field = [self._judge(self._start()) for _ in range(_STARTS)]
+            for kept, moves in _HEATS:
+                field = [self._improve(trial, moves) for trial in sorted(field, key=_score)[:kept]]
+            best = min(field, key=_score)
+            for moves in (_POLISH_MOVES, *[_REPAIR_MOVES] * 4):
+                before, best = best, self._tidy(self._improve(best, moves))
                 if best.conflicts and best.score > before.score - 1:
                     break
                 if not best.conflicts:
@@ -72,7 +76,7 @@ class Search:
         return tuple(0 if f.ordered else self._pick(f.high) for f in self.arranger.freedoms)
 
     def _pick(self, high: int) -> int:
-        return int((high + 1) * self.random.random() ** (3 if high > 16 else 1))
+        return int((high + 1) * self.random.random() ** (3 if high > _LIKELY else 1))
 
     def _improve(self, best: Trial, moves: int) -> Trial:
         seen, places = {best.choices}, self._places(best)
@@ -80,15 +84,27 @@ class Search:
             choices = list(best.choices)
             for index in self.random.choices(*places, k=self.random.choice((1, 1, 1, 2, 2, 3))):
                 choices[index] = self._changed(index, choices[index])
-            if (key := tuple(choices)) in seen:
-                continue
-            seen.add(key)
-            arrangement = self.arranger.arrange(key, self.coarse)
-            if arrangement.cost <= best.score:
-                trial = self._scored(key, arrangement, self.coarse, 1.0)
-                if trial.score <= best.score:
-                    best, places = trial, self._places(trial)
+            if (key := tuple(choices)) not in seen:
+                seen.add(key)
+                if (better := self._better(best, key)) is not best:
+                    best, places = better, self._places(better)
         return best
+
+    def _tidy(self, best: Trial) -> Trial:
+        """Tries each choice in turn, for the plain improvements that random moves can miss."""
+        for index in self._places(best)[0]:
+            freedom, value = self.arranger.freedoms[index], best.choices[index]
+            nearer = {0, int(value / 2), value - (value > 0) + (value < 0)}
+            for other in sorted(set(nearer if freedom.ordered else range(min(freedom.high + 1, _LIKELY))) - {value}):
+                best = self._better(best, (*best.choices[:index], other, *best.choices[index + 1 :]))
+        return best
+
+    def _better(self, best: Trial, choices: Choices) -> Trial:
+        """Most moves cost more than the best before any conflict is looked for."""
+        arrangement = self.arranger.arrange(choices, self.coarse)
+        if arrangement.cost > best.score:
+            return best
+        return min(self._scored(choices, arrangement, self.coarse, 1.0), best, key=_score)
 
     def _places(self, trial: Trial) -> tuple[list[int], list[float]]:
         """The choices worth changing and their weights. A bar is bent only when its link is in trouble."""

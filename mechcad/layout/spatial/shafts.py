@@ -47,7 +47,7 @@ class ShaftJoint:
         self.is_output = name == mechanism.output and self.grounded and not self.slides
         self.spread = gauge.lane if self.joint.slides else 0.0
         travel = motion.travel(name)[0] if self.slides else np.zeros(1)
-        self.travel = min(float(travel.min()), 0.0), max(float(travel.max()), 0.0)
+        self.travel = float(travel.min()), float(travel.max())
         self.owners = self._owners()
 
     def _owners(self) -> list[str]:
@@ -61,8 +61,7 @@ class ShaftJoint:
     def freedoms(self) -> list[Freedom]:
         freedoms = [Freedom("flip", 0, 1), Freedom("owner", 0, len(self.owners) - 1), Freedom("shift", -150, 150, True)]
         freedoms += [Freedom(f"seat of {link}", 0, 2) for link in self.joint.links if link != GROUND]
-        if self.slides:
-            freedoms += [Freedom("lead", 0, 80, True)]
+        freedoms += [Freedom("lead", 0, 80, True) if self.slides else Freedom("as drawn", 0, 1)]
         if self.slides and GROUND in self.owners:
             freedoms += [Freedom("tail", 0, 80, True)]
         if self.joint.slides:  # a slide acts the same along any parallel line
@@ -72,7 +71,7 @@ class ShaftJoint:
         return freedoms
 
     def place(self, choice: Choice, link: str, neighbour: Array, up: Array) -> PlacedShaft:
-        """With no shift, the hub of `link` is level with the point `neighbour`."""
+        """With no shift, the hub of `link` is level with the point `neighbour`, or the joint is where it was drawn."""
         gauge, pin, owner = self.gauge, self.gauge.pin, self.owners[choice["owner"]]
         length, hub_length = gauge.housing_length(self.slides), gauge.hub_length(HUB)
         others = [other for other in self.joint.links if other != owner]
@@ -84,6 +83,11 @@ class ShaftJoint:
         }
         place, cost = self._frame(choice, neighbour, up)
         place = moved(place, z=choice["shift"] * gauge.step - sum(heights[link]) / 2 - seats[link])
+        if not self.slides:
+            if choice["as drawn"]:
+                place = moved(place, z=choice["shift"] * gauge.step - self._strayed(place))
+            # Otherwise a spherical linkage would shrink to its centre, where the joints' play counts for most.
+            cost += abs(self._strayed(place)) / pin * (0.1 if self.grounded else 1.2)
         clear = gauge.housing_radius(self.slides)
 
         def hub(name: str, link: str, place: Array, start: float, end: float, seat: float) -> Hub:
@@ -95,13 +99,16 @@ class ShaftJoint:
         end = self._end(owner)
         if end == "pedestal":
             hubs.append(hub(f"{self.name}-far", owner, turned_over(moved(place, z=span)), -hub_length, 0.0, 0.0))
-        cost += span / pin * (0.3 if end == "pedestal" else 0.8) + 0.01 * abs(choice["shift"])
+        cost += span / pin * (0.1 if end == "pedestal" else 1.0) + 0.01 * abs(choice["shift"])
         if self.driven and self.grounded:  # a hand or a motor should not have to come through the base
             cost += 6 * max(0.0, -float(up @ place[:3, 1 if self.joint.slides else 2]))
         hardware = tuple(self._hardware(place, hubs, span, end))
         return PlacedShaft(
             place, tuple(hubs), hardware, cost, span, end, self.slides, self.driven and self.joint.slides
         )
+
+    def _strayed(self, place: Array) -> float:
+        return float((place[:3, 3] - self.joint.at) @ place[:3, 2])
 
     def _end(self, owner: str) -> End:
         if owner == GROUND:
@@ -167,12 +174,9 @@ class ShaftJoint:
             room = Prism.along(far, gauge.margin, 6 * pin, (6 if end == "handle" else 2.5) * pin)
             add("room at the end", room, GROUND, Kind.ACCESS)
         if self.driven and self.joint.slides:
-            add(
-                "knob",
-                Prism.along(knob_frame(hubs[1]), 0, (GRIP_LENGTH + 0.5) * pin, GRIP_RADIUS * pin),
-                hubs[1].link,
-                stack=0,
-            )
+            knob, grip = knob_frame(hubs[1]), GRIP_LENGTH * pin
+            add("knob", Prism.along(knob, 0, grip, GRIP_RADIUS * pin), hubs[1].link, stack=0)
+            add("hand on the knob", Prism.along(knob, grip / 2, 2 * grip, 2 * pin), hubs[1].link, stack=0)
         for housing in hubs[1:]:
             if housing.link != owner:
                 reach = housing.prism.half[2] + _TOOL * pin
