@@ -17,7 +17,7 @@ def sketch_svg(candidate: Candidate) -> str:
     mechanism = candidate.mechanism
     view = front_view(mechanism)
     if mechanism.plane is None:
-        view = (rotation((1, 0, 0), SPATIAL_PITCH) @ rotation((0, 1, 0), SPATIAL_YAW))[:3, :3] @ view
+        view = turned_view(SPATIAL_YAW, SPATIAL_PITCH) @ view
     strokes = [s for s in (*link_strokes(candidate), *task_strokes(candidate)) if np.isfinite(s.points).all()]
     flat = [stroke.points @ view[:2].T * (1, -1) for stroke in strokes]
     low, high = np.vstack(flat).min(axis=0), np.vstack(flat).max(axis=0)
@@ -30,6 +30,11 @@ def sketch_svg(candidate: Candidate) -> str:
         'stroke-linejoin="round" font-family="system-ui, sans-serif" font-size="13" font-weight="600">'
         f'<rect width="{WIDTH}" height="{HEIGHT}" rx="8" fill="{PAPER}"/>{"".join(shapes)}</svg>'
     )
+
+
+def turned_view(yaw: float, pitch: float) -> Array:
+    """As `front_view`, after orbiting from it, and in its axes."""
+    return (rotation((1, 0, 0), pitch) @ rotation((0, 1, 0), yaw))[:3, :3]
 
 
 def _shape(stroke: Stroke, pixels: Array) -> str:

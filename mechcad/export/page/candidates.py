@@ -26,7 +26,7 @@ def candidates_section(run: Run) -> Html | None:
         faults = (tag("p", finding.message) for finding in candidate.findings if finding.level == "error")
         heading = tag("h3", tag("span.badge.error", "Rejected"))
         cards.append(tag("article.candidate.rejected", heading, _body(candidate), faults))
-    lead = tag("p.lead", "Best first. Add a candidate's ", tag("code", "--pick"), " to the command to use it.")
+    lead = tag("p.lead", "Add a candidate's ", tag("code", "--pick"), " to the command to use it.")
     return section("candidates", "Candidates", lead if len(passed) > 1 else None, tag("div.candidates", cards))
 
 

@@ -45,7 +45,9 @@ def plots_data(run: Run) -> list[Plot]:
         plots.append(plot("Task error", fit.unit, at, {"": fit.misses * fit.factor}, include=[0], dots=dots))
     if run.verdict and run.verdict.clearance_curve:
         at, gaps = np.transpose(run.verdict.clearance_curve)
-        plots.append(plot("Clearance", "mm", at, {"": gaps}, include=[0]))
+        plots.append(
+            plot("Clearance", "mm", at, {"": gaps}, include=[0, 1.2 * float(gaps[np.isfinite(gaps)].max(initial=0))])
+        )
     return plots
 
 

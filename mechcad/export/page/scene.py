@@ -6,17 +6,15 @@ import numpy as np
 
 from mechcad.export.motion_table import comes_round, cycle_inputs
 from mechcad.export.page.markup import packed
+from mechcad.export.page.staging import explosion, extent, first_angles, path_lift
 from mechcad.export.page.summary import spots
 from mechcad.export.run import Run
 from mechcad.export.shading import shaded_mesh
-from mechcad.export.sketch import SPATIAL_PITCH, SPATIAL_YAW
 from mechcad.export.stick_figure import MOST_NUMBERED, Stroke, css_colour, front_view, link_strokes, task_strokes
 from mechcad.geometry import Array
 from mechcad.interference.verdict import Clash
 from mechcad.layout.colours import link_colour
 from mechcad.synthesis.verify import Candidate
-
-PLANAR_YAW, PLANAR_PITCH = -0.42, 0.3  # rad: enough to show the layers
 
 
 def scene_data(run: Run) -> dict[str, Any]:
@@ -24,14 +22,13 @@ def scene_data(run: Run) -> dict[str, Any]:
     links = list(dict.fromkeys([*(mechanism.links if mechanism else ()), *(body.link for body in run.bodies)]))
     planar = mechanism is not None and mechanism.plane is not None
     view = front_view(mechanism)
-    angles = (PLANAR_YAW, PLANAR_PITCH) if planar else (SPATIAL_YAW, SPATIAL_PITCH)
-    shapes = list(dict.fromkeys(body.shape for body in run.bodies))
-    boxes = np.reshape([_box(shaded_mesh(body.shape).vertices, body.placement) for body in run.bodies], (-1, 2, 3))
-    shifts = _explosion(boxes, view[2] if planar else None)
+    shapes = {shape: index for index, shape in enumerate(dict.fromkeys(body.shape for body in run.bodies))}
+    extents = [extent(body.link, shaded_mesh(body.shape).vertices, body.placement, mechanism) for body in run.bodies]
+    shifts = explosion(extents, planar) @ view
     task = task_strokes(run.candidate) if run.candidate else []
-    lift = _height_of_point(run, view[2]) * view[2] if planar else np.zeros(3)
+    lift = path_lift(extents, mechanism) if mechanism and planar else np.zeros(3)
     return {
-        "view": {"basis": view.tolist(), "angles": angles, "planar": planar},
+        "view": {"basis": view.tolist(), "angles": first_angles(extents, planar), "planar": planar},
         "links": [{"name": link, "colour": _link_colour(run, link, index)} for index, link in enumerate(links)],
         "motion": _motion(run, run.candidate) if run.candidate else None,
         "meshes": [_mesh(shape) for shape in shapes],
@@ -40,7 +37,7 @@ def scene_data(run: Run) -> dict[str, Any]:
                 "name": body.name,
                 "part": body.part,
                 "link": links.index(body.link),
-                "mesh": shapes.index(body.shape),
+                "mesh": shapes[body.shape],
                 "placement": body.placement.T.ravel().tolist(),
                 "colour": body.colour,
                 "shift": shift.tolist(),
@@ -91,36 +88,6 @@ def _mesh(shape: Any) -> dict[str, Any]:
         "triangles": packed(mesh.triangles, index),
         "edges": packed(mesh.edges, index),
     }
-
-
-def _box(vertices: Array, placement: Array) -> Array:
-    placed = vertices @ placement[:3, :3].T + placement[:3, 3]
-    return np.array([placed.min(axis=0), placed.max(axis=0)])
-
-
-def _explosion(boxes: Array, normal: Array | None) -> Array:
-    """Each body's shift when fully exploded: along a planar mechanism's pins, otherwise away from the middle."""
-    centres = boxes.mean(axis=1)
-    if len(boxes) < 2:
-        return np.zeros_like(centres)
-    if normal is None:
-        return centres - centres.mean(axis=0)
-    # Equal steps between levels part the thin washers as well as the thick links.
-    levels = np.unique((centres @ normal).round(2), return_inverse=True)[1]
-    size = np.linalg.norm(np.ptp(boxes.reshape(-1, 3), axis=0))
-    return np.outer((levels / max(levels.max(), 1) - 0.5) * 1.5 * size, normal)
-
-
-def _height_of_point(run: Run, normal: Array) -> float:
-    """How far the face of the tracing link is above its point. The path is drawn there, or it would seem to miss."""
-    assert run.candidate is not None
-    for point in run.candidate.mechanism.points.values():
-        own = [(shaded_mesh(body.shape).vertices, body.placement) for body in run.bodies if body.link == point.link]
-        if own:
-            vertices, placement = max(own, key=lambda pair: np.ptp(pair[0], axis=0).max())
-            top = (vertices @ placement[:3, :3].T @ normal).max() + placement[:3, 3] @ normal
-            return float(top - normal @ point.at)
-    return 0.0
 
 
 def _link_colour(run: Run, link: str, index: int) -> str:

@@ -73,8 +73,10 @@ def spot_list(run: Run) -> Html | None:
     for index, spot in enumerate(spots(run.verdict)):
         if isinstance(spot, Clash):
             status, amount = "error", f"{number(spot.volume)} mm³ overlap"
+        elif spot in run.verdict.near_misses:
+            status, amount = "warning", f"{number(spot.clearance)} mm apart"
         else:
-            status, amount = "unknown", f"{number(spot.clearance)} mm apart"
+            continue
         words = tag("span", tag("b", listing(spot.parts)), tag("small", amount, _when(run, spot)))
         buttons.append(tag(f"button.spot.{status}", words, data_spot=index))
     title = "Clashes" if run.verdict.clashes else "Near misses"

@@ -8,7 +8,6 @@ const LEAST_HEIGHT = 0.001; // so that rounding error plots as the flat line tha
 function valueRange({ series, include = [] }) {
   const values = [...include, ...series.flatMap(({ values }) => [...values])].filter(Number.isFinite);
   const [low, high] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b), values[0] ?? 0));
-  if (include.length > 1) return [low, high];
   const step = roundStep(Math.max(high - low, LEAST_HEIGHT, 1e-4 * Math.abs(high)) / 10);
   const [floor, ceiling] = [Math.floor(low / step + 1e-3) * step, Math.ceil(high / step - 1e-3) * step];
   return [floor, Math.max(ceiling, floor + Math.max(step, LEAST_HEIGHT))];

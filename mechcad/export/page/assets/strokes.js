@@ -45,6 +45,12 @@ function paintAll(pen, strokes, toPixels) {
   }
 }
 
+/** The strokes on a pale backing, so that they show against dark parts too. */
+function withHalos(strokes) {
+  const backed = strokes.filter(({ kind }) => kind === "line" || kind === "dots");
+  return [...backed.map((stroke) => ({ ...stroke, colour: "#ffffffb0", width: stroke.width + 2.5 })), ...strokes];
+}
+
 function paintRing(pen, [x, y], radius, colour) {
   for (const [style, width] of [["#fff", 5], [colour, 2]]) {
     Object.assign(pen, { strokeStyle: style, lineWidth: width });

@@ -1,6 +1,6 @@
 // The 3D view: which bodies and strokes are shown, where they are, and the controls that decide it.
 
-const CLASH_RGB = [0.93, 0.1, 0.08];
+const [RED, DARK_RED, GREY] = [[0.93, 0.1, 0.08], [0.6, 0.03, 0.06], [0.62, 0.64, 0.68]];
 const EXPLODED_YAW = -0.55; // layers come apart toward the eye, so the view swings aside to show it
 const FIT_SAMPLES = 24;
 
@@ -97,6 +97,15 @@ class Viewer {
     });
   }
 
+  /** Red means a clash and nothing else. Of a chosen pair one is darker, to show where each ends. */
+  colourOf(body) {
+    const { focus, clashing } = this;
+    if (focus && !focus.picked(body)) return GREY;
+    if (clashing.has(body.name)) return focus?.spot?.parts[1] === body.name ? DARK_RED : RED;
+    const [red, ...others] = body.colour;
+    return clashing.size && red > 1.8 * Math.max(...others) ? GREY : body.colour;
+  }
+
   draw() {
     const { scene, camera, focus } = this;
     const [pen, width, height] = blankSheet(byId("overlay"));
@@ -106,7 +115,7 @@ class Viewer {
     const items = scene.bodies.filter(visible).map((body) => ({
       mesh: body.mesh,
       toView: product(view, this.bodyPose(body, poses)),
-      colour: this.clashing.has(body.name) ? CLASH_RGB : body.colour,
+      colour: this.colourOf(body),
       ghost: Boolean(focus) && !focus.picked(body),
     }));
     this.solids?.draw(items, camera.toClip);
@@ -114,7 +123,7 @@ class Viewer {
     pen.globalAlpha = clamp(1 - 8 * byId("explode").valueAsNumber, 0, 1);
     const onLink = (link) => product(toPixels, poses[link]);
     if (byId("show-sticks").checked) paintAll(pen, scene.sticks.filter(visible), onLink);
-    if (byId("show-task").checked) paintAll(pen, scene.task, onLink);
+    if (byId("show-task").checked) paintAll(pen, this.solids ? withHalos(scene.task) : scene.task, onLink);
     const spot = focus?.spot;
     if (spot && (spot.input === null || Math.abs(spot.input - this.player.value) < 1e-6)) {
       paintRing(pen, carry(toPixels, spot.at), 15, INK);
