@@ -60,7 +60,7 @@ def fit_out_shaft(kit: Kit, name: str, joint: PlacedShaft) -> None:
         if not gauge.motor:
             _add_knob(kit, name, sleeve.link, seat)
     kit.end_step(
-        name, _instructions(gauge, joint, housings), joint.hubs[0].prism.place if joint.slides else joint.place
+        name, _instructions(gauge, joint, housings), moved(joint.place, x=_lanes(joint.hubs[0])[0])
     )
 
 

@@ -176,7 +176,7 @@ class ShaftJoint:
         if self.driven and self.joint.slides:
             knob, grip = knob_frame(hubs[1]), GRIP_LENGTH * pin
             add("knob", Prism.along(knob, 0, grip, GRIP_RADIUS * pin), hubs[1].link, stack=0)
-            add("hand on the knob", Prism.along(knob, grip / 2, 2 * grip, 2 * pin), hubs[1].link, stack=0)
+            add("hand on the knob", Prism.along(knob, grip, 2 * grip, 2 * pin), hubs[1].link, stack=0)
         for housing in hubs[1:]:
             if housing.link != owner:
                 reach = housing.prism.half[2] + _TOOL * pin
