@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Literal
 
-
 Progress = Callable[[int, int], None]  # called with (done, total)
 
 

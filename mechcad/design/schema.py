@@ -76,7 +76,7 @@ class Require(Section):
 class Choose(Section):
     """`near`: the fixed pivots wanted, the input's first."""
 
-    near: tuple[Place2, ...] | None = Field(None, min_length=1, max_length=3)
+    near: tuple[Place2, ...] | None = Field(default=None, min_length=1, max_length=3)
 
 
 class Fabrication(Section):

@@ -110,13 +110,13 @@ def _checks(run: Run) -> Iterator[str]:
     if verdict is None:
         return
     state = "CLASH" if verdict.clashes else "UNDECIDED" if verdict.undecided else "clear"
-    yield f"Interference: {state} ({_count(verdict.solids, 'solid')}{', over the whole range' if run.candidate else ''})"
-    gaps = [("near miss", gap) for gap in verdict.near_misses] or [("least gap", verdict.closest)]
-    for label, gap in gaps[:MOST_LISTED]:
-        if gap and (label == "near miss" or not verdict.clashes):
-            moving = run.candidate and gap.input is not None
-            when = f" at input {run.candidate.mechanism.input_text(gap.input or 0)}" if moving and run.candidate else ""
-            yield _row(label, f"{gap.clearance:.2f} mm between '{gap.parts[0]}' and '{gap.parts[1]}'{when}")
+    mechanism = run.candidate.mechanism if run.candidate else None
+    yield f"Interference: {state} ({_count(verdict.solids, 'solid')}{', over the whole range' if mechanism else ''})"
+    closest = [verdict.closest] if verdict.closest and not verdict.clashes else []
+    gaps, label = (verdict.near_misses, "near miss") if verdict.near_misses else (closest, "least gap")
+    for gap in gaps[:MOST_LISTED]:
+        when = f" at input {mechanism.input_text(gap.input)}" if mechanism and gap.input is not None else ""
+        yield _row(label, f"{gap.clearance:.2f} mm between '{gap.parts[0]}' and '{gap.parts[1]}'{when}")
     if len(gaps) > MOST_LISTED:
         yield _row("", f"and {len(gaps) - MOST_LISTED} more: --json lists them all")
 

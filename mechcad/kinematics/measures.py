@@ -13,7 +13,7 @@ SAMPLES = 361
 
 
 def least(function: Callable[[Array], Array], span: tuple[float, float]) -> tuple[float, float]:
-    """(input, value) where a function of the input is least over a span: sampled, then refined round the best sample."""
+    """(input, value) where a function of the input is least over a span: sampled, then refined."""
     inputs = np.linspace(*span, SAMPLES)
     for _ in range(3):
         values = function(inputs)

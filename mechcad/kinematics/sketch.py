@@ -17,14 +17,14 @@ RESTARTS = 8
 def fit_sketch(sketch: Mechanism, lengths: Lengths) -> Mechanism:
     """Move the joints and points as little as possible to meet `lengths`.
 
-    Ground joints stay, the input link keeps its direction, and each slide keeps its offset from the nearest pin of
-    each of its links.
+    Ground joints stay, and the input link keeps its direction. A slide keeps its offset from the nearest pin of each
+    of its links, and from any pin drawn exactly on it.
     """
     if not lengths:
         return sketch
     problem, random = _Problem(sketch, lengths), np.random.default_rng(0)
     count = problem.basis.shape[1]
-    starts = [np.zeros(count), *(random.normal(0, 0.04 * (1 + k), count) for k in range(RESTARTS))]
+    starts = random.normal(size=(1 + RESTARTS, count)) * 0.04 * np.arange(1 + RESTARTS)[:, None]
     results = [problem.settle(start) for start in starts]
     exact = [step for step in results if abs(problem.residuals(step)).max() < 1e-11 and problem.keeps_direction(step)]
     if exact:
@@ -88,8 +88,10 @@ class _Problem:
         pins = []
         for link in self.sketch.joints[slide].links:
             own = [name for name, joint in self.sketch.joints_of(link).items() if not joint.slides]
+            offsets = {pin: float(np.linalg.norm(self._offset(self.drawn, slide, pin))) for pin in own}
             if link != GROUND and own:
-                pins.append(min(own, key=lambda pin: float(np.linalg.norm(self._offset(self.drawn, slide, pin)))))
+                nearest = min(own, key=offsets.__getitem__)
+                pins += [pin for pin in own if pin == nearest or offsets[pin] < 1e-7]
         return pins
 
     def _offset(self, rows: Array, slide: str, pin: str) -> Array:

@@ -76,38 +76,29 @@ def _lay_out(sweep: Sweep, joinery: Joinery, motor: bool) -> Layout:
 
 def _schemes(mechanism: Mechanism, pinning: Pinning, driven: str, motor: bool) -> Iterator[list[Scheme]]:
     """Groups of equally good schemes, the simplest to make first."""
-    joint = mechanism.joints[mechanism.input]
-    pivot = pinning.pins.get(mechanism.input) if not joint.slides else None
-    grips = [
-        pin
-        for pin in pinning.pins.values()
-        if driven in pin.links
-        and pin.guide != driven
-        and pin is not pivot
-        and pin.anchor != pin.name
-        or pin.slide == mechanism.input
-    ]
-    can_turn_shaft = pivot is not None and GROUND in joint.links[:2] and not pivot.slide
-    if grips and not (motor and can_turn_shaft):
-        yield [Scheme(handle=pin.name) for pin in grips[:3]]
+    joint, pins = mechanism.joints[mechanism.input], pinning.pins.values()
+    pivot = None if joint.slides else pinning.pins[mechanism.input]
+    shaft = pivot.name if pivot and GROUND in joint.links[:2] and not pivot.slide else ""
+    carriage = [pin for pin in pins if pin.slide == mechanism.input]
+    carried = [pin for pin in pins if driven in pin.links and driven != pin.guide and pin.anchor != pin.name]
+    grips = [pin.name for pin in dict.fromkeys([*carriage, *carried]) if pin is not pivot]
+    if grips and not (motor and shaft):
+        yield [Scheme(handle=name) for name in grips[:3]]
+    rear_handle = next((pin.name for pin in carriage if pin.guide == GROUND), "")
     for two_plates in (False, True):
-        yield [Scheme(two_plates, shaft=mechanism.input if can_turn_shaft else "")]
+        yield [Scheme(two_plates, rear_handle=rear_handle, shaft=shaft)]
 
 
 def _cautions(layers: Layers, motor: bool) -> Iterator[Finding]:
     scheme, sizes = layers.scheme, layers.joinery.sizes
-    if not scheme.shaft and (motor or not scheme.handle):
-        message = (
-            "The input is not a pivot on the frame, so it has no motor shaft"
-            if motor
-            else "There is no room for a handle"
-        )
-        yield warning(
-            "no-drive", f"{message}.", "Drive the input link directly, or make a pivot on the frame the input."
-        )
+    if motor and not scheme.shaft:
+        message = "The input is not a pivot on the frame, so it has no shaft for a motor."
+        yield warning("no-motor-shaft", message, "Couple your actuator to the input link, or choose another input.")
+    if not (scheme.shaft or scheme.handle or scheme.rear_handle):
+        yield warning("no-handle", "There is no room for a handle.", "Move the input link itself by hand.")
     web = (sizes.width - layers.joinery.bore("running").diameter) / 2
     if sizes.process == "laser" and web < sizes.thickness - 1e-6:
-        message = f"The web round each hole is {web:g} mm, less than the sheet's {sizes.thickness:g} mm, and may burn or crack."
+        message = f"The web round each hole is {web:g} mm, less than the sheet's thickness, and may burn or crack."
         yield warning("thin-web", message, "Raise fabrication.width, or use thinner sheet.")
     if sizes.process == "print" and sizes.pin < 4:
         message = f"Printed pins of {sizes.pin:g} mm are fragile."

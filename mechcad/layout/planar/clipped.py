@@ -95,7 +95,7 @@ class ClippedJoinery(Joinery):
         extent = "the whole length" if self.flat_runs_through else f"{keyed[0][1]:g} and {length - keyed[1][0]:g} long"
         notes = (
             f"Flat {bought.across_flat(pin):g} across, {extent}.",
-            f"Grooves {self.groove:g} dia x {self.groove_width:g}, starting {grooves[0]:g} and {grooves[1]:g} from the left.",
+            f"Grooves {self.groove:g} dia x {self.groove_width:g}, at {grooves[0]:g} and {grooves[1]:g} from the left.",
         )
         datum = Datum("shaft", (0.0, 0.0, float(lying[2, 3])), (1.0, 0.0, 0.0), pin, self.pin_fit)
         part = Part("input-shaft", shape, self.pin_material, "made", "fastener", datums=(datum,), notes=notes)

@@ -15,6 +15,7 @@ from mechcad.layout.planar.sweep import comes_within
 from mechcad.mechanism import GROUND
 
 SLIMMEST = 4  # length over width: holes more nearly in line than this hold the frame badly
+ASKEW = 1.4  # a frame at a slant must be this much smaller than one square to the page
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,7 @@ def _smallest(starts: list[Rectangle], is_free: Callable[[complex], bool], step:
         for longer, wider in product(growth, repeat=2)
         if max((half := start.half + complex(longer, wider)).real / half.imag, half.imag / half.real) <= SLIMMEST
     ]
-    options.sort(key=lambda option: option.half.real * option.half.imag)
+    options.sort(key=lambda option: option.half.real * option.half.imag * (1 if option.along == 1 else ASKEW))
     known: dict[complex, bool] = {}
     return next(
         o for o in options if all(known[c] if c in known else known.setdefault(c, is_free(c)) for c in o.corners)

@@ -22,10 +22,15 @@ FLIP_SEARCH_LIMIT = 16  # pins; beyond that, trying each head both ways up costs
 
 @dataclass(frozen=True)
 class Scheme:
-    """`handle` names the pin that rises above everything to carry a grip; `shaft` the one driven from behind."""
+    """How the mechanism is held and driven. At most one pin is named.
+
+    `handle` rises above everything to carry a grip; `rear_handle` carries one behind a slot of the frame; `shaft` is
+    turned from behind.
+    """
 
     two_plates: bool = False
     handle: str = ""
+    rear_handle: str = ""
     shaft: str = ""
 
 
@@ -64,7 +69,9 @@ class Layers:
         return pin.name in self.heads_up
 
     def handle(self, pin: Pin) -> list[Part]:
-        """What lies on top of the handle's pin: enough for fingers to clear all else."""
+        """The rings that lengthen a handle's pin: enough for fingers to clear all else."""
+        if pin.name == self.scheme.rear_handle:
+            return self.joinery.handle(2 * self.joinery.sizes.pin)
         others = [other for other in self.pins.values() if other.name != pin.name]
         highest = max([self.front * self.joinery.pitch, *(self.span(p)[1] + self.ends(p)[1] for p in others)])
         return self.joinery.handle(highest - self.span(pin)[1])
@@ -72,11 +79,12 @@ class Layers:
     def ends(self, pin: Pin) -> tuple[float, float]:
         """How far the pin's hardware stands out (below, above) its plates."""
         low, high = self.span(pin)
-        extra = sum(map(thickness_of, self.handle(pin))) if pin.name == self.scheme.handle else 0.0
+        has_grip = pin.name in (self.scheme.handle, self.scheme.rear_handle)
+        extra = sum(map(thickness_of, self.handle(pin))) if has_grip else 0.0
         grip = high - low + extra
         fastening = self.joinery.shaft(grip, 0) if pin.name == self.scheme.shaft else self.joinery.pin(grip)
         below, above = (fastening.below, fastening.above)[:: -1 if self.head_is_up(pin) else 1]
-        return below, above + extra
+        return (below, above + extra) if pin.name == self.scheme.handle else (below + extra, above)
 
     def inner_ends(self, pin: Pin) -> tuple[float, float]:
         """As `ends`, but an end outside the frame is in nothing's way, so both count as the end inside."""
@@ -93,7 +101,8 @@ class Layering:
         self.pins, self.crossings, self.joinery, self.scheme = pinning.pins, crossings, joinery, scheme
         anchors = list(dict.fromkeys(pin.anchor for pin in self.pins.values() if pin.anchor))
         self.node = {link: 2 + index for index, link in enumerate(links)}
-        either_plate = [anchor for anchor in anchors if scheme.two_plates and anchor != scheme.shaft]
+        from_behind = {self.pins[name].anchor for name in (scheme.shaft, scheme.rear_handle) if name}
+        either_plate = [anchor for anchor in anchors if scheme.two_plates and anchor not in from_behind]
         self.anchor_node = dict.fromkeys(anchors, BOTTOM)
         self.anchor_node |= {anchor: 2 + len(links) + index for index, anchor in enumerate(either_plate)}
         self.count = 2 + len(links) + len(either_plate)

@@ -101,7 +101,7 @@ def _check_spacing(pinning: Pinning, link: str, joinery: Joinery) -> None:
                         "joints-too-close",
                         f"{which} are {abs(a - b):.3g} mm apart on '{link}', and with a {joinery.sizes.pin:g} mm pin "
                         f"they need {needed:.3g} mm.",
-                        "Scale the design up, or set a smaller fabrication.pin or thickness, or pick another candidate.",
+                        "Scale the design up, set a smaller fabrication.pin or thickness, or pick another candidate.",
                     )
                 )
 
