@@ -100,6 +100,7 @@ def add_marks(layout: BaseLayout, marks: Iterable[Mark], dash_scale: float = 1.0
                 _add_area(layout, mark, style)
             case Text():
                 words = without_codes(mark.text).replace("^", "^ ")
+                words += " " * words.endswith("^ ")  # readers drop a caret that ends a text
                 style |= {"style": FONT}
                 text = layout.add_text(words, height=mark.height, rotation=degrees_of(mark.way), dxfattribs=style)
                 align = TextEntityAlignment.MIDDLE_CENTER if mark.align == "centre" else TextEntityAlignment.MIDDLE_LEFT

@@ -46,6 +46,8 @@ def write_drawings(run: Run, folder: Path) -> list[Finding]:
 
 
 def _part_sheets(run: Run, part: Part, row: Row, meshes: Meshes) -> list[Sheet]:
+    assert run.candidate is not None
+    mechanism = run.candidate.mechanism
     fields = {
         "Title": part.name,
         "Item": str(row.item),
@@ -58,7 +60,7 @@ def _part_sheets(run: Run, part: Part, row: Row, meshes: Meshes) -> list[Sheet]:
         case Plate() if part.source == "made" and (ring := as_turned(part.shape)):
             content = turned_content(ring)
         case Plate():
-            content = plate_content(part.shape)
+            content = plate_content(part.shape, {*mechanism.joints, *mechanism.points})
             fields["Thickness"] = number(part.shape.thickness)
         case Turned():
             content = turned_content(part.shape)

@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 
 from mechcad.cad.assembly import Body
-from mechcad.export.drawings.axes import AxesView, joint_datums, relations
+from mechcad.export.drawings.axes import AxesView, joint_datums, relation
 from mechcad.export.drawings.callouts import balloon, centre_mark, name, spots_in
-from mechcad.export.drawings.dimensions import linear
-from mechcad.export.drawings.figure import Block, Figure
+from mechcad.export.drawings.dimensions import angular, linear
+from mechcad.export.drawings.figure import Block, Dimension, Figure
 from mechcad.export.drawings.projection import area_of, seen, silhouette, strokes, turned_to, vertices_of, view_from
 from mechcad.export.marks import Mark, Stroke, line
 from mechcad.geometry import Array
@@ -77,7 +77,7 @@ def areas_in_sight(view: Array, solids: dict[Body, manifold3d.Manifold]) -> dict
     areas = {}
     for body in solids:
         may_hide = [other for other in solids if other is not body and depths[other][1] > depths[body][0]]
-        for rivals in (may_hide, [other for other in may_hide if depths[other].mean() > depths[body].mean()], []):
+        for rivals in (may_hide, [other for other in may_hide if depths[other].mean() > depths[body].mean()]):
             left = manifold3d.CrossSection.batch_boolean(
                 [shadows[k] for k in (body, *rivals)], manifold3d.OpType.Subtract
             )
@@ -117,13 +117,16 @@ def arrangement(
     figure.draw(Stroke(seen(view, path), "PATH") for path in paths.values())
     figure.draw(_targets(seen(view, candidate.fit.targets), scale))
     planar, fixed = mechanism.plane is not None, joint_datums(mechanism, GROUND)
-    others = {key: seen(view, spot.at) for key, spot in (*mechanism.joints.items(), *mechanism.points.items())}
-    others = {key: at for key, at in others.items() if key not in mechanism.joints_of(GROUND)}
+    others = {key: seen(view, joint.at) for key, joint in mechanism.joints.items() if GROUND not in joint.links}
+    others |= {key: seen(view, point.at) for key, point in mechanism.points.items()}
     axes = AxesView(figure, view, fixed, scene.vertices, radius)
     for at in others.values():
         centre_mark(figure, at, radius if planar else 0)
     if planar:
         _dimension_pivots(axes)
+        if not any(isinstance(mark, Dimension) for mark in figure.marks):  # as where a slide points at the pivot
+            pivot = seen(view, fixed[0].at)
+            linear(figure, pivot, max(others.values(), key=lambda at: abs(at - pivot), default=pivot), wording="(<>)")
     axes.name_all()
     for key, at in others.items():
         name(figure, key, at, radius if planar else 0)
@@ -142,13 +145,16 @@ def _targets(points: Array, scale: float) -> Iterator[Mark]:
 def _dimension_pivots(axes: AxesView) -> None:
     """From the first fixed pivot: each other's distance, its two offsets, and each slide's offset and direction."""
     datums = sorted(axes.datums, key=lambda datum: datum in axes.ends)
-    for pair in relations(datums):
-        first = pair.a is datums[0]
+    for pair in (relation(datums[0], other) for other in datums[1:]):
+        gap = seen(axes.view, pair.gap)
         if pair.a in axes.ends and pair.normal is not None:
             axes.twist(pair)
-        elif first:
+        elif abs(gap) > 0.005:
             axes.distance(pair)
-        gap = seen(axes.view, pair.gap)
-        if first and pair.b not in axes.ends and min(abs(gap.real), abs(gap.imag)) > 0.005:
+        if pair.b in axes.ends:
+            ends = axes.ends[pair.b]
+            if abs(((ends[1] - ends[0]) ** 2).imag) > 1e-4 * abs(ends[1] - ends[0]) ** 2:
+                angular(axes.figure, ends, ends[0] + np.array([0, 1e-3]))
+        elif min(abs(gap.real), abs(gap.imag)) > 0.005:
             for way in (1, 1j):
                 linear(axes.figure, seen(axes.view, pair.a.at), seen(axes.view, pair.b.at), way, "(<>)")

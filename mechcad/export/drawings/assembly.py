@@ -1,5 +1,6 @@
 """The sheets of the assembly drawing: the general view with the parts list, the fixed axes, and the joints."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -15,6 +16,7 @@ from mechcad.export.drawings.sections import Section, section
 from mechcad.export.drawings.sheets import SCALES, Content, Sheet, compose, paginate
 from mechcad.export.drawings.tables import tables
 from mechcad.export.drawings.views import Subject, true_views
+from mechcad.export.lettering import number
 from mechcad.export.marks import xy
 from mechcad.export.run import Run
 from mechcad.findings import listing
@@ -48,16 +50,23 @@ def assembly_sheets(run: Run, rows: Sequence[Row], meshes: Meshes) -> list[Sheet
     content = Content(
         arrangement.extent(scene, paths),
         lambda scale: [arrangement.arrangement(scene, candidate, paths, items, radius, scale)],
-        tables(
-            ("Item", "Qty", "Name", "Material", "Supply"),
-            [(str(row.item), str(row.quantity), row.name, row.material, row.standard or row.source) for row in rows],
-        ),
+        _tables(rows, mechanism),
         _notes(mechanism, list(paths), bool(len(candidate.fit.targets)), bool(foreign)),
         smallest_paper="A3",
     )
     mass = sum(row.quantity * (row.mass_g or 0) for row in rows)
     sheets = compose(content, {"Title": "Assembly", "Quantity": "1", "Mass": f"{mass:.0f} g"})
     return sheets + axes_sheets + _joint_sheets(sections, item_numbers(layout))
+
+
+def _tables(rows: Sequence[Row], mechanism: Mechanism) -> list[Block]:
+    """The parts list, and where the fixed joints are in the coordinates of assembly.step."""
+    parts = [(str(row.item), str(row.quantity), row.name, row.material, row.standard or row.source) for row in rows]
+    fixed = [(key, joint.type, *map(number, joint.at)) for key, joint in mechanism.joints_of(GROUND).items()]
+    return [
+        *tables(("Item", "Qty", "Name", "Material", "Supply"), parts),
+        *tables(("Fixed joint", "Type", "X", "Y", "Z"), fixed),
+    ]
 
 
 def _without_a_section(run: Run, sections: Sequence[Section]) -> dict[Body, int]:
@@ -110,11 +119,20 @@ def _axes_sheets(mechanism: Mechanism, subject: Subject, up: Array, radius: floa
 
 
 def _joint_sheets(sections: Sequence[Section], items: dict[str, int]) -> list[Sheet]:
-    numbered = [(count, section) for count, section in enumerate(sections, 1) if section.cuts]
-    if not numbered:
+    alike = defaultdict[tuple[str, tuple[str, ...]], dict[int, Section]](dict)  # equal steps share a section
+    for count, cut in enumerate(sections, 1):
+        if cut.cuts:
+            alike[cut.step.text, cut.step.parts][count] = cut
+    titled = {_title(steps): steps[min(steps)] for steps in alike.values()}
+    if not titled:
         return []
-    sizes = xy([section.size for _, section in numbered])
+    sizes = xy([cut.size for cut in titled.values()])
     limit = min(*xy(_USUAL_ROOM) / np.median(sizes, axis=0), *xy(_MOST_ROOM) / sizes.max(axis=0))
     scale = next((scale for scale in SCALES if scale <= limit), SCALES[-1])
-    blocks = [section.draw(count, items, scale) for count, section in numbered]
+    blocks = [cut.draw(title, items, scale) for title, cut in titled.items()]
     return paginate(blocks, scale, {"Title": "Assembly: joints in section"})
+
+
+def _title(steps: Mapping[int, Section]) -> str:
+    joints = ", ".join(cut.step.joint for cut in steps.values())
+    return f"Step{'s' * (len(steps) > 1)} {', '.join(map(str, steps))}: {joints}"

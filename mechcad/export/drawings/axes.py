@@ -78,7 +78,7 @@ def _view_along(direction: Array, up: ArrayLike) -> Array:
 def relation(a: Datum, b: Datum) -> Relation:
     between = np.subtract(b.at, a.at)
     axes = [unit(datum.axis) for datum in (a, b) if datum.axis is not None]
-    if len(axes) == 2 and np.linalg.norm(cross := np.cross(*axes)) > _SQUARE:
+    if len(axes) == 2 and np.linalg.norm(cross := np.cross(axes[0], axes[1])) > _SQUARE:
         return Relation(a, b, (between @ unit(cross)) * unit(cross), unit(cross))
     return Relation(a, b, between - (between @ axes[0]) * axes[0] if axes else between, None)
 

@@ -1,8 +1,9 @@
 """The drawing of a flat part, from its exact profile."""
 
 import cmath
+import string
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import shapely
@@ -20,8 +21,10 @@ from mechcad.layout.shapes import Circle, Contour, Hole, Loop, Plate
 _MOST_RADII = 8
 
 
-def plate_content(plate: Plate) -> Content:
+def plate_content(plate: Plate, working: Collection[str]) -> Content:
+    """`working` names the mechanism's joints and points. Other holes, such as mounting holes, may form patterns."""
     plate = upright(plate)
+    patterns = _patterns([hole for hole in plate.holes if hole.name not in working])
     names = _hole_names(plate.holes)
     size = profile_size(plate) + 1j * plate.thickness
     located = [(names[k], centre, hole) for k, hole in enumerate(plate.holes) for centre in hole.centres]
@@ -34,7 +37,7 @@ def plate_content(plate: Plate) -> Content:
         notes.append("All openings go right through.")
     if isinstance(plate.outline, Contour):
         notes.append("The profile is exact and full size in this drawing's DXF file; take any other size from it.")
-    return Content(size, lambda scale: [_views(plate, names, bool(hole_table), scale)], hole_table, notes)
+    return Content(size, lambda scale: [_views(plate, names, patterns, scale)], hole_table, notes)
 
 
 def _from(origin: complex, point: complex) -> tuple[str, str]:
@@ -56,18 +59,18 @@ def _hole_size(hole: Hole) -> str:
     return "end of slot" if len(hole.centres) == 2 else "as drawn"
 
 
-def _views(plate: Plate, names: list[str], name_all: bool, scale: float) -> Block:
+def _views(plate: Plate, names: list[str], patterns: list[list[complex]], scale: float) -> Block:
     face = Figure(scale, plate_area(plate))
     face.draw(Outline(loop) for loop in (plate.outline, *(hole.loop for hole in plate.holes)))
     for hole in plate.holes:
         for centre in hole.centres:
             concentric = isinstance(plate.outline, Circle) and abs(plate.outline.centre - centre) < 1e-6
             centre_mark(face, centre, _reach(plate.outline if concentric else hole.loop, centre))
-    pairs = _pairs(plate.holes)
+    pairs = _pairs(plate.holes, patterns)
     face.draw(_between(plate.holes, a, b, scale) for a, b in pairs if abs(b - a) * scale > 25)
     for a, b in pairs:
         linear(face, a, b)
-    for pattern in _patterns(plate.holes):
+    for pattern in patterns:
         for way in (1, 1j):
             overall(face, np.array(pattern), way)
     for hole in plate.holes:
@@ -84,8 +87,9 @@ def _views(plate: Plate, names: list[str], name_all: bool, scale: float) -> Bloc
     for (_, fit), rounds in circles.items():
         radial(face, "diameter", rounds, counted(len(rounds), f"<> {fit}"))
     for words, hole in zip(names, plate.holes, strict=True):
-        if hole.centres and (hole.name or name_all):
-            name(face, words, hole.centres[0], _reach(hole.loop, hole.centres[0]), minor=words != hole.name)
+        if hole.centres and (hole.name or len(plate.holes) > 1):
+            centre = hole.centres[0]
+            name(face, words, centre, _reach(hole.loop, centre), minor=any(centre in pattern for pattern in patterns))
     return projected(face.block, below=_edge_view(plate, scale))
 
 
@@ -105,20 +109,18 @@ def _between(holes: Sequence[Hole], a: complex, b: complex, scale: float) -> Str
 
 
 def _patterns(holes: Sequence[Hole]) -> list[list[complex]]:
-    """The centres of each three or more holes that share a name, as mounting holes do."""
+    """The centres of each three or more holes whose names differ at most in a number."""
     groups = defaultdict[str, list[complex]](list)
     for hole in holes:
-        groups[hole.name] += hole.centres[:1]
+        groups[hole.name.rstrip(string.digits)] += hole.centres[:1]
     return [centres for centres in groups.values() if len(centres) > 2]
 
 
-def _pairs(holes: Sequence[Hole]) -> list[tuple[complex, complex]]:
+def _pairs(holes: Sequence[Hole], patterns: list[list[complex]]) -> list[tuple[complex, complex]]:
     """Each working hole from its two nearest forerunners; from one if they are in line, or the holes are many."""
-    centres = [hole.centres[0] for hole in holes if hole.centres]
-    if len(centres) > 2:
-        centres = [centre for centre in centres if not any(centre in pattern for pattern in _patterns(holes))]
-    names = [hole.name for hole in holes if hole.centres and hole.centres[0] in centres]
-    pairs, few = [], len(centres) <= 5 and len(set(names)) == len(names)
+    holes = [hole for hole in holes if hole.centres and not any(hole.centres[0] in pattern for pattern in patterns)]
+    centres = [hole.centres[0] for hole in holes]
+    pairs, few = [], len({hole.name for hole in holes}) == len(holes) <= 5
     for count, centre in enumerate(centres[1:], 1):
         near = sorted(centres[:count], key=lambda other: abs(other - centre))[: 1 + few]
         if len(near) == 2 and abs(((near[0] - centre).conjugate() * (near[1] - centre)).imag) < 1e-4:
@@ -158,11 +160,14 @@ def _dimension_outline(face: Figure, plate: Plate) -> None:
         return
     centres = [centre for hole in plate.holes for centre in hole.centres]
     points, groups = extremes(outline), _rounds(outline)
-    round_the_holes = bool(centres and groups) and all(
-        min(abs(centre - arc.centre) for centre in centres) < 1e-6 for rounds in groups for arc in rounds
-    )
+    arcs = [arc.centre for rounds in groups for arc in rounds]
+    knees = [arc for arc in arcs if all(abs(centre - arc) > 1e-6 for centre in centres)]
+    round_the_holes = len(knees) < min(len(arcs), 3)
     for way in (1, 1j):
-        if centres and not round_the_holes:
+        if round_the_holes:
+            for knee in knees:
+                linear(face, centres[0], knee, way)
+        elif centres:
             depth = dot(points, way)
             edge = min(points[depth < np.min(depth) + 1e-6], key=lambda point: abs(point - centres[0]))
             linear(face, edge, centres[0], way)

@@ -1,17 +1,18 @@
 """A section through the stack of parts on one joint, with the axis along the sheet."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import compress
 from typing import NamedTuple
 
+import manifold3d
 import numpy as np
 import shapely
 
 from mechcad.cad.assembly import Body
 from mechcad.export.drawings.callouts import BALLOON, balloon, captioned, spots_in
-from mechcad.export.drawings.dimensions import linear, overall
+from mechcad.export.drawings.dimensions import linear
 from mechcad.export.drawings.figure import Block, Figure
 from mechcad.export.drawings.projection import Meshes, area_of, strokes, turned_to, view_from
 from mechcad.export.marks import Area, Stroke, line
@@ -41,7 +42,7 @@ class Section:
         left, bottom, right, top = shapely.total_bounds([cut.area for cut in self.cuts])
         return complex(right - left, top - bottom)
 
-    def draw(self, count: int, items: dict[str, int], scale: float) -> Block:
+    def draw(self, title: str, items: dict[str, int], scale: float) -> Block:
         material = shapely.union_all([cut.area for cut in self.cuts])
         figure, (left, _, right, _) = Figure(scale, material), material.bounds
         figure.draw(self._faces(scale))
@@ -52,14 +53,14 @@ class Section:
         figure.draw([line(left - 4 / scale, right + 4 / scale, layer="CENTRE")])
         self._dimension(figure, material)
         self._balloons(figure, items, material)
-        return captioned(figure.block, f"Step {count}: {self.step.joint}", self.step.text)
+        return captioned(figure.block, title, self.step.text)
 
     def _faces(self, scale: float) -> Iterator[Area]:
         """Neighbours are hatched in opposite directions. By convention, a solid pin or screw is not hatched."""
         counts = dict.fromkeys(_PITCHES, 0)
         for instance, area in sorted(self.cuts, key=lambda cut: cut.area.bounds[0]):
             role = instance.part.role
-            if role == "fastener" and area.intersects(shapely.LineString([(-1e6, 0), (1e6, 0)])):
+            if role == "fastener" and area.geom_type == "Polygon":
                 continue
             counts[role] += 1
             thin = area.buffer(-_THINNEST_HATCHED / 2 / scale, 1).is_empty
@@ -69,19 +70,19 @@ class Section:
     def _dimension(self, figure: Figure, material: shapely.Geometry) -> None:
         """Below the section: from the first link's face to that of each other link, then the whole stack."""
         links = [cut.area for cut in self.cuts if cut.instance.part.role == "body"]
-        faces = sorted((face for area in links if (face := self._face(area)) is not None), key=lambda face: face.real)
+        faces = sorted((face for area in links for face in self._end(area, min)), key=lambda face: face.real)
         for face in faces[1:]:
             linear(figure, faces[0], face, 1, "(<>)", side=-1)
-        corners = flat(shapely.get_coordinates(material))
-        if self._face(material) is not None and corners.real.max() < self.window.bounds[2] - 1e-3:
-            overall(figure, corners[corners.imag < 1e-6] if len(faces) else corners, 1, "(<>)", side=-1)
+        for left, right in zip(self._end(material, min), self._end(material, max), strict=False):
+            linear(figure, left, right, 1, "(<>)", side=-1)
 
-    def _face(self, area: shapely.Geometry) -> complex | None:
-        """The lower end of an area's left side, if that is a true face square to the axis."""
+    def _end(self, area: shapely.Geometry, pick: Callable[[Array], float]) -> list[complex]:
+        """The lowest point of an area's left or right end, if that is a true face square to the axis."""
         corners = flat(shapely.get_coordinates(area))
-        side = corners[corners.real < corners.real.min() + 1e-6]
-        square = np.ptp(side.imag) > 0.5 and side[0].real > self.window.bounds[0] + 1e-3
-        return complex(side[np.argmin(side.imag)]) if square else None
+        end = corners[abs(corners.real - pick(corners.real)) < 1e-6]
+        left, _, right, _ = self.window.bounds
+        square = np.ptp(end.imag) > 0.5 and left + 1e-3 < end[0].real < right - 1e-3
+        return [complex(end[np.argmin(end.imag)])] if square else []
 
     def _balloons(self, figure: Figure, items: dict[str, int], material: shapely.Geometry) -> None:
         """One row above the section, in the order of the parts. Of a run of equal parts, one has a balloon."""
@@ -130,9 +131,14 @@ def section(step: Step, layout: Layout, mechanism: Mechanism, bodies: Sequence[B
     else:
         normals = _likely_normals(step, list(compress((instance for instance, _ in members), hardware)))
     views = [np.array([axis, np.cross(normal, axis), normal]) for normal in normals]
+    band = manifold3d.CrossSection.square((1e6, 1.5 * layout.sizes.width), center=True)
+    # The best plane meets the most parts near the axis, and then the most hardware.
     slices = max(
         ([turned_to(view, solid, step.at).slice(0) for _, solid in members] for view in views),
-        key=lambda slices: round(sum(piece.area() for piece in compress(slices, hardware))),
+        key=lambda slices: (
+            sum(not (piece ^ band).is_empty() for piece in slices),
+            round(sum(piece.area() for piece in compress(slices, hardware))),
+        ),
     )
     cuts = [Cut(instance, area_of(piece)) for (instance, _), piece in zip(members, slices, strict=True)]
     window = _window(cuts, step, layout)

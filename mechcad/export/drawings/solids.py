@@ -1,4 +1,4 @@
-"""The drawing of a part that is neither flat nor turned: three views in first angle, and any more that its axes need."""
+"""The drawing of any other part: three views in first angle, and any more that its axes need."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -32,7 +32,8 @@ Circles = dict[tuple[str, str], list[Round]]
 
 def solid_content(part: Part, solid: cq.Shape, mesh: manifold3d.Manifold) -> Content:
     subject, pairs = Subject([solid], [mesh], with_hidden=True), relations(part.datums)
-    views = true_views(pairs, [View("", FRONT), View("", TOP), View("", LEFT)])
+    drawn = [pair for pair in pairs if len(part.datums) <= 3 or pair.a is part.datums[0]]  # the table has the rest
+    views = true_views(drawn, [View("", FRONT), View("", TOP), View("", LEFT)])
     bounds, faces = exact_bounds(solid), _square_faces(solid)
 
     def draw(scale: float) -> list[Block]:

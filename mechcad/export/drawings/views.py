@@ -66,7 +66,7 @@ class View:
         return AxesView(subject.figure(self.rotation, scale), self.rotation, datums, subject.vertices, radius)
 
     def dimension(self, axes: AxesView) -> None:
-        for pair in self.twists:
+        for pair in {pair.twist: pair for pair in self.twists}.values():  # twin rods have the same twist
             axes.twist(pair)
         for pair in sorted(self.distances, key=lambda pair: pair.distance):
             axes.distance(pair)
