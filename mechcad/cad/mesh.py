@@ -1,5 +1,7 @@
 """Watertight triangle meshes of solids."""
 
+from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
 import cadquery as cq
@@ -27,7 +29,10 @@ class Mesh(NamedTuple):
 
     def manifold(self) -> manifold3d.Manifold:
         """Empty unless the mesh is watertight."""
-        return manifold3d.Manifold(manifold3d.Mesh64(np.array(self.vertices), self.triangles.astype(np.uint64)))
+        try:
+            return manifold3d.Manifold(manifold3d.Mesh64(np.array(self.vertices), self.triangles.astype(np.uint64)))
+        except manifold3d.ManifoldError:
+            return manifold3d.Manifold()
 
     @classmethod
     def of(cls, manifold: manifold3d.Manifold) -> "Mesh":
@@ -63,23 +68,34 @@ def triangulate(shape: cq.Shape, tolerance: float = 0.02, angle: float = 0.3) ->
 def triangulate_faces(shape: cq.Shape, tolerance: float, angle: float) -> FaceMesh:
     if not is_faceted(shape):
         shape = shape.copy()  # a mesh left on the original would change its bounding box
-        BRepMesh_IncrementalMesh(shape.wrapped, tolerance, False, angle)
+        BRepMesh_IncrementalMesh(shape.wrapped, tolerance, False, angle, True)
     faces = shape.Faces()
-    vertices: list[tuple[float, float, float]] = []
-    triangles, counts, errors = [np.empty((0, 3), int)], np.zeros(len(faces), int), np.full(len(faces), np.inf)
+    vertices, triangles, total = [np.empty((0, 3))], [np.empty((0, 3), int)], 0
+    counts, errors = np.zeros(len(faces), int), np.full(len(faces), np.inf)
     for index, face in enumerate(faces):
         place = TopLoc_Location()
         patch = BRep_Tool.Triangulation_s(face.wrapped, place)
         if patch is None:
             continue
-        move = place.Transformation()
-        corners = np.array([patch.Triangle(k + 1).Get() for k in range(patch.NbTriangles())]) + len(vertices) - 1
-        triangles.append(corners[:, ::-1] if face.wrapped.Orientation() == TopAbs_REVERSED else corners)
-        vertices += [patch.Node(k + 1).Transformed(move).Coord() for k in range(patch.NbNodes())]
-        counts[index], errors[index] = len(corners), patch.Deflection()
-    mesh = Mesh.welded(np.reshape(vertices, (-1, 3)), np.vstack(triangles))
+        corners = _table(map(Poly_Triangle.Get, map(patch.Triangle, range(1, patch.NbTriangles() + 1))), int)
+        nodes = _table(map(gp_Pnt.Coord, map(patch.Node, range(1, patch.NbNodes() + 1))), float)
+        part = Mesh(nodes, corners + total - 1)
+        part = part if place.IsIdentity() else part.moved(transform_of(place))
+        vertices.append(part.vertices)
+        triangles.append(part.triangles[:, :: -1 if face.wrapped.Orientation() == TopAbs_REVERSED else 1])
+        counts[index], errors[index], total = len(corners), patch.Deflection(), total + len(nodes)
+    mesh = Mesh.welded(np.vstack(vertices), np.vstack(triangles))
     kept = mesh.proper  # poles leave slivers
     return FaceMesh(Mesh(mesh.vertices, mesh.triangles[kept]), np.repeat(np.arange(len(faces)), counts)[kept], errors)
+
+
+def _table(triples: Iterable[tuple[float, ...]], kind: type) -> Array:
+    return np.fromiter(chain.from_iterable(triples), kind).reshape(-1, 3)
+
+
+def transform_of(place: TopLoc_Location) -> Array:
+    move = place.Transformation()
+    return np.array([*([move.Value(row, column) for column in range(1, 5)] for row in range(1, 4)), [0, 0, 0, 1]])
 
 
 def faceted_shape(mesh: Mesh) -> cq.Shape:

@@ -17,10 +17,10 @@ from OCP.TCollection import TCollection_ExtendedString
 from OCP.TDataStd import TDataStd_Name
 from OCP.TDF import TDF_Label, TDF_LabelSequence
 from OCP.TDocStd import TDocStd_Document
-from OCP.TopLoc import TopLoc_Location
 from OCP.XCAFDoc import XCAFDoc_ColorSurf, XCAFDoc_ColorTool, XCAFDoc_DocumentTool, XCAFDoc_ShapeTool
 
 from mechcad.cad.assembly import Body
+from mechcad.cad.mesh import transform_of
 from mechcad.findings import InputError, error
 from mechcad.geometry import Array
 
@@ -109,7 +109,7 @@ class _Tree:
         if XCAFDoc_ShapeTool.IsAssembly_s(product):
             for instance, child in _components(product):
                 name = (self.trust_instances and _name(instance)) or _name(child) or path[-1]
-                moved = placement @ _matrix(XCAFDoc_ShapeTool.GetLocation_s(instance))
+                moved = placement @ transform_of(XCAFDoc_ShapeTool.GetLocation_s(instance))
                 yield from self.walk(child, (*path, name), moved, top)
             return
         link = path[0 if top or len(path) == 1 else 1]
@@ -118,7 +118,7 @@ class _Tree:
         self.empty_parts += [] if pieces else [path[-1]]
         for piece in pieces:
             bare = piece.located(cq.Location())
-            shape, place = self.shapes.setdefault(bare, bare), placement @ _matrix(piece.wrapped.Location())
+            shape, place = self.shapes.setdefault(bare, bare), placement @ transform_of(piece.wrapped.Location())
             tint = colour.Values(Quantity_TOC_sRGB) if coloured else Body.colour
             yield Body(path[-1], _name(product) or path[-1], link, shape, place, tint, path)
 
@@ -165,8 +165,3 @@ def _name(label: TDF_Label) -> str:
     with suppress(UnicodeError):
         name = name.encode("latin-1").decode()  # undoes the double encoding of some writers
     return "" if _FILLER.fullmatch(name) else name
-
-
-def _matrix(location: TopLoc_Location) -> Array:
-    move = location.Transformation()
-    return np.array([*([move.Value(row, column) for column in range(1, 5)] for row in range(1, 4)), [0, 0, 0, 1]])

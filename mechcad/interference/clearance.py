@@ -11,7 +11,7 @@ from mechcad.interference.scene import MovingScene, Pair
 from mechcad.interference.sweep import NEAR, least_gap
 from mechcad.interference.verdict import Gap, Verdict
 
-FIT = 1.0  # mm: parts that stay this near each other through the whole motion form a fit
+FIT = 0.75  # mm: parts that stay this near each other through the whole motion form a fit
 LOOKS = 5  # inputs at which that is tried
 SLACK = 0.05  # mm: the clearance curve is no more exact than this
 

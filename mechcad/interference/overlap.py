@@ -19,6 +19,8 @@ from mechcad.interference.skin import TOUCH, Kind, Skin
 from mechcad.interference.symmetry import in_bore
 
 SPECK = 1e-7  # mm³
+INTRICATE = 150  # faces in a pair, above which a boolean is slow
+NARROW = 0.75  # bounds on a volume in this ratio leave a slow boolean little to add
 AGREEMENT = 0.1  # an exact volume this near the meshes' needs no second opinion
 
 
@@ -45,19 +47,19 @@ def find_overlap(a: Skin, b: Skin, placement: Array) -> Overlap | None:
         raise Undecidable("they meet, and one of them is an open surface with no inside")
     if not (a.closed and b.closed):
         return _exact_overlap(a, b, placement)
-    if common(a, b, placement, "outer").volume() <= SPECK:
-        return None
-    return _settled_overlap(a, b, placement)
+    most = common(a, b, placement, "outer").volume()
+    return _settled_overlap(a, b, placement, most) if most > SPECK else None
 
 
 def common(a: Skin, b: Skin, placement: Array, kind: Kind) -> manifold3d.Manifold:
     return a.solid(kind) ^ b.solid(kind).transform(placement[:3])
 
 
-def _settled_overlap(a: Skin, b: Skin, placement: Array) -> Overlap | None:
-    """The exact answer if the meshes, or finer ones, allow it; else the meshes' own."""
-    proven = common(a, b, placement, "inner").volume() > SPECK
-    if a.faceted or b.faceted:
+def _settled_overlap(a: Skin, b: Skin, placement: Array, most: float) -> Overlap | None:
+    """The exact answer if the meshes, or finer ones, allow it; else the meshes' own. `most` bounds the volume."""
+    least = common(a, b, placement, "inner").volume()
+    proven, intricate = least > SPECK, len(a.faces) + len(b.faces) > INTRICATE
+    if a.faceted or b.faceted or (intricate and least > NARROW * most):
         return _mesh_overlap(common(a, b, placement, "plain")) if proven else None
     try:
         exact = _exact_overlap(a, b, placement)
@@ -70,14 +72,15 @@ def _settled_overlap(a: Skin, b: Skin, placement: Array) -> Overlap | None:
     volume = exact.volume if exact else 0.0
     if abs(common(a, b, placement, "plain").volume() - volume) <= AGREEMENT * volume:
         return exact
-    least, fine, most = (common(a.finer, b.finer, placement, kind) for kind in ("inner", "plain", "outer"))
-    if exact and least.volume() <= volume <= most.volume() + TOUCH * most.surface_area():
+    inner, fine, outer = (common(a.finer, b.finer, placement, kind) for kind in ("inner", "plain", "outer"))
+    least, most = max(least, inner.volume()), outer.volume()
+    if exact and least <= volume <= most + TOUCH * outer.surface_area():
         return exact
-    if least.volume() > SPECK:
+    if least > SPECK:
         return _mesh_overlap(fine)
-    if most.volume() <= SPECK or exact is None:
+    if most <= SPECK:
         return None
-    raise Undecidable(f"the exact overlap is {volume:.3g} mm³, and their meshes allow {most.volume():.3g} mm³ at most")
+    raise Undecidable(f"the CAD kernel finds {volume:.3g} mm³ of overlap, but their meshes allow only {most:.3g} mm³")
 
 
 def _exact_overlap(a: Skin, b: Skin, placement: Array) -> Overlap | None:
@@ -87,6 +90,9 @@ def _exact_overlap(a: Skin, b: Skin, placement: Array) -> Overlap | None:
     operation.SetArguments(first)
     operation.SetTools(second)
     operation.SetNonDestructive(True)
+    operation.SetToFillHistory(False)
+    operation.SetCheckInverted(False)
+    operation.SetRunParallel(True)
     operation.Build()
     if not operation.IsDone():
         raise Undecidable("they touch, and the CAD kernel fails to intersect them")

@@ -6,6 +6,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from mechcad.cad.assembly import OBSTACLES, Body
+from mechcad.findings import InputError, error
 from mechcad.geometry import Array, inverse
 from mechcad.interference.overlap import Overlap, find_overlap
 from mechcad.interference.skin import Skin, box_corners
@@ -33,6 +34,9 @@ class Scene:
         shape = self.bodies[index].shape
         if id(shape) not in self._skins:
             self._skins[id(shape)] = Skin(shape)
+            if not len(self._skins[id(shape)].owners):
+                message = f"The CAD kernel cannot mesh any face of '{self.bodies[index].name}'."
+                raise InputError(error("bad-solid", message, "Repair the part, or leave it out."))
         return self._skins[id(shape)]
 
     def names(self, pair: Pair) -> tuple[str, str]:
@@ -53,9 +57,12 @@ class Scene:
     def box(self, index: int) -> Array:
         """The low and high corner, [2, 3], of all the space that the body takes up."""
         skin = self.skin(index)
-        if not skin.complete:
-            return np.array([[-np.inf] * 3, [np.inf] * 3])
-        points = skin.mesh("outer").moved(self.view @ self.bodies[index].placement).vertices
+        transform = self.view @ self.bodies[index].placement
+        points = (
+            skin.mesh("outer").moved(transform).vertices
+            if skin.complete
+            else (transform @ box_corners(*skin.bounds))[:3].T
+        )
         return np.array([points.min(axis=0), points.max(axis=0)])
 
     @cached_property
@@ -100,7 +107,7 @@ class MovingScene(Scene):
 
     def box(self, index: int) -> Array:
         box = super().box(index)
-        if self.links[index] == GROUND or not np.isfinite(box).all():
+        if self.links[index] == GROUND:
             return box
         controls = self.view @ self.timeline.track(GROUND, self.links[index]).controls @ inverse(self.view)
         swept = (controls[:, :, :3].reshape(-1, 4) @ box_corners(*box)).reshape(-1, 3, 8)

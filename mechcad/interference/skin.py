@@ -24,6 +24,7 @@ from mechcad.geometry import Array
 TOUCH = 1e-4  # mm: an overlap no thicker than this is a contact
 LAYER = 0.02  # mm between `inner` and `core`
 SAFETY = 1.5  # on the mesher's own measure of its error
+FINE_TRIANGLES = 20_000  # about what a second, finer mesh may cost
 CREASE = 0.7  # rad: in an STL file a sharper edge is real, and a blunter one comes from faceting
 
 Kind = Literal["plain", "outer", "inner", "core"]
@@ -65,14 +66,15 @@ class Probes(NamedTuple):
 
 
 class Skin:
-    """`fineness` divides the mesh error, for a second opinion."""
+    """`fineness` divides the mesher's tolerance; `angle` is its limit on the bend between neighbouring triangles."""
 
-    def __init__(self, shape: cq.Shape, fineness: float = 1.0) -> None:
+    def __init__(self, shape: cq.Shape, fineness: float = 1.0, angle: float = 0.5) -> None:
         self.shape, self.faceted = shape, is_faceted(shape)
         box = Bnd_Box()
         BRepBndLib.Add_s(shape.wrapped, box)
+        self.bounds = np.reshape(box.Get(), (2, 3))  # the kernel's own, which may be generous
         tolerance = min(max(0.02, 5e-5 * box.SquareExtent() ** 0.5), 0.5) / fineness
-        self.plain, self.owners, errors = triangulate_faces(shape, tolerance, 0.5 / fineness**0.5)
+        self.plain, self.owners, errors = triangulate_faces(shape, tolerance, angle)
         self.complete = bool(np.isfinite(errors).all())
         self.errors = _facet_errors(self.plain) if self.faceted else SAFETY * errors[self.owners]  # [triangle]
         self.error = float(self.errors.max(initial=0))
@@ -85,7 +87,9 @@ class Skin:
 
     @cached_property
     def finer(self) -> "Skin":
-        return self if self.faceted or self.error < TOUCH else Skin(self.shape, 10)
+        if self.faceted or self.error < TOUCH:
+            return self
+        return Skin(self.shape, min(max(FINE_TRIANGLES / len(self.owners), 1), 16), 0.1)
 
     @cached_property
     def probes(self) -> Probes:

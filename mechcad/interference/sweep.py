@@ -10,7 +10,8 @@ NEAR = 0.02  # mm: a gap too small to advance by
 FINE = 0.01  # mm of travel: the shortest step
 STRIDE = 5.0  # mm of travel between looks at surfaces that are already known to touch
 SHARE = 0.7  # a least gap is proved down to this share of itself, then polished
-MAX_QUERIES = 100_000
+MAX_QUERIES = 100_000  # to prove a pair apart
+MAX_LOOKS = 2000  # to measure how far
 
 
 class Step(NamedTuple):
@@ -83,12 +84,12 @@ def deepest(course: Course, low: float, high: float) -> tuple[float, bool]:
 
 def least_gap(course: Course, floor: float, limit: float) -> tuple[float, float] | None:
     """The least gap and its input, if that is below `limit`. The gap is known to stay above `floor`."""
-    best = limit
+    best, shortest = limit, course.marks[-1] / MAX_LOOKS
 
     def settled(step: Step) -> bool:
         nonlocal best
         best = min(best, step.least[0])
-        return step.bound >= min(best, SHARE * step.least[0]) or best <= floor + NEAR
+        return step.bound >= min(best, SHARE * step.least[0]) or best <= floor + NEAR or step.length < shortest
 
     steps = [step for start, end in course.open_ranges(limit) for step in _steps(course, start, end, settled)]
     if not steps or min(step.bound for step in steps) >= limit:

@@ -138,8 +138,9 @@ def in_bore(pin: Skin, host: Skin, placement: Array) -> bool:
     widest = radii(inner, inner.high[:, 1], -np.inf).max(axis=1)
     walls = radii(outer, outer.low[:, 1], np.inf)
     nearest = walls.min(axis=1)
-    # With no wall nearer the axis, the disc inside a hollow wall is empty; inside any other it may be solid.
+    # The disc within the nearest wall is empty if that wall is a bore, or if the axis misses the host altogether.
     bored = ((walls <= nearest[:, None] + TOUCH) & outer.round & host.probes.hollow).any(axis=1)
+    bored |= outer.low[:, 1].min() > TOUCH
     return bool((np.isinf(widest) | np.isinf(nearest) | bored & (widest <= nearest + TOUCH)).all())
 
 
