@@ -21,7 +21,7 @@ from mechcad.design import limits
 from mechcad.geometry import Vec, unit, vec
 
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
-_UNIT_WORDS = {"inch": "in", "inches": "in", '"': "in", "″": "in"} | {
+_UNIT_WORDS = {"inch": "in", "inches": "in", '"': "in", "′′": "in"} | {
     f"{prefix}met{ending}": short
     for prefix, short in (("milli", "mm"), ("centi", "cm"), ("", "m"))
     for ending in ("re", "er", "res", "ers")
@@ -37,7 +37,7 @@ def word_form(word: Any) -> Any:
     """'Crank Rocker' is 'crank-rocker', and 'Inches' is 'in'."""
     if not isinstance(word, str):
         return word
-    plain = re.sub(r"[ _]", "-", word.strip().lower())
+    plain = re.sub(r"[ _]", "-", unicodedata.normalize("NFKC", word).strip().lower())
     return _UNIT_WORDS.get(plain, plain)
 
 

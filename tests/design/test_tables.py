@@ -53,6 +53,7 @@ def test_a_windows_code_page(tmp_path):
         ("0,5;1.25\n2;3\n4;5\n", "mixes decimal points with decimal commas"),
         ("1,2\n3,oops\n5,6\n7,8\n", "line 2.*'oops' in column 2"),
         ("1,2O\n3,4\n5,6\n7,8\n", "line 1.*'2O'"),
+        ("x,y\nn/a,2\n3,4\n5,6\n7,8\n", "line 2.*'n/a'"),
         ("1,nan\n3,4\n5,6\n7,8\n", "line 1.*'nan'"),
         ("1,2\n3,4\n5\n7,8\n", "line 3.*nothing in column 2"),
         ("x,y\n", "no rows of numbers"),

@@ -20,7 +20,7 @@ _MIXED_COMMAS = re.compile(r"\bat *= *\[ *(-?\d+,\d+, +-?\d+|-?\d+, +-?\d+,\d+) 
 def read_document(path: Path, cautions: list[Finding]) -> dict[str, Any]:
     text, guessed = read_text(path, limits.DESIGN_BYTES)
     try:
-        data = _json(text, path) if text.lstrip().startswith("{") else _toml(text, path, cautions)
+        data = _json(text, path) if text.lstrip().startswith(("{", "//")) else _toml(text, path, cautions)
     except RecursionError:
         raise _too_deep(path) from None
     except ValueError as fault:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -43,10 +44,10 @@ def read_table(path: Path, columns: Sequence[Column], cautions: list[Finding]) -
     lines = [(n, line) for n, line in enumerate(read_text(path, limits.DATA_BYTES)[0].split("\n"), 1) if line.strip()]
     if len(lines) > limits.POINTS + _SAMPLE:
         raise _bad(path, 0, f"has over {limits.POINTS} rows", "Thin them out.")
-    lines = [(n, line.replace("−", "-")) for n, line in lines if not re.match(r"""\s*["']?(#(?![,;\t])|//|%)""", line)]
+    lines = [(n, unicodedata.normalize("NFKC", line).replace("−", "-")) for n, line in lines if not re.match(r"""\s*["']?(#(?![,;\t])|//|%)""", line)]
     separator = _separator(lines[:_SAMPLE])
     rows = [row for n, line in lines if any((row := _Row(n, _cells(line, separator))).cells)]
-    first = next((index for index, row in enumerate(rows) if _is_data(row, rows[index + 1 : index + 2], columns)), None)
+    first = next((index for index, row in enumerate(rows) if _is_data(row, rows[index + 1 : index + 2])), None)
     if first is None:
         names = listing(column.name for column in columns if not column.optional)
         raise _bad(path, 0, "holds no rows of numbers", f"Give one row for each entry, with {names}.")
@@ -69,7 +70,7 @@ def _cells(line: str, separator: str) -> list[str]:
     line = line[:10_000].partition(" #")[0]
     cells = line.split() if separator == " " else next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     # Spaces can group thousands; an apostrophe or ="..." is how a spreadsheet marks text.
-    return [re.sub(r"(?<=\d)[ \xa0\u202f](?=\d{3}\b)", "", cell.strip()).strip("'=\"") for cell in cells]
+    return [re.sub(r"(?<=\d) (?=\d{3}\b)", "", cell.strip()).strip("'=\"") for cell in cells]
 
 
 def _separator(lines: list[tuple[int, str]]) -> str:
@@ -81,13 +82,11 @@ def _splits_cleanly(row: _Row, separator: str) -> bool:
     return row.numbers >= 2 and not (separator == " " and any(cell.endswith(",") for cell in row.cells))
 
 
-def _is_data(row: _Row, following: list[_Row], columns: Sequence[Column]) -> bool:
+def _is_data(row: _Row, following: list[_Row]) -> bool:
     """A first row with a slip in it is still data, so that the slip is reported and the row not dropped."""
-    filled = [cell for cell in row.cells if cell]
-    if row.numbers >= 2:
-        return 2 * row.numbers >= len(filled)
-    alike = following and following[0].numbers >= 2 and len(following[0].cells) == len(row.cells)
-    return bool(alike and row.numbers and all(re.match(r"(?i)[-+]?([\d.]|nan$|inf)", cell) for cell in filled))
+    alike = any(after.numbers >= 2 and len(after.cells) == len(row.cells) for after in following)
+    mostly_numbers = row.numbers >= 2 and 2 * row.numbers >= sum(map(bool, row.cells))
+    return mostly_numbers or (alike and row.numbers > 0 and following[0].line == row.line + 1)
 
 
 def _heading(cell: str) -> tuple[str, str]:

@@ -59,4 +59,5 @@ def read_text(path: Path, limit: int) -> tuple[str, bool]:
     if "\0" in text or content.startswith(b"PK\x03\x04"):
         cure = "Save it as plain text; from a spreadsheet, save as CSV."
         raise InputError(error("not-text", f"{path} is not a text file.", cure))
-    return re.sub(r"\r+\n?", "\n", re.sub("[\ufeff\u200b]", "", text)), guessed
+    text = re.sub(r"\r+\n?", "\n", re.sub("[\ufeff\u200b]", "", text))
+    return re.sub(r"(?m)^```\w*$", "", text), guessed  # a fence that came along from a web page
