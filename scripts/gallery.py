@@ -19,7 +19,7 @@ from mechcad.findings import NoAnswer
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
-FLAGS = ["--enable-unsafe-swiftshader", "--disable-background-networking", "--disable-quic"]
+FLAGS = ["--disable-gpu", "--enable-unsafe-swiftshader", "--disable-background-networking", "--disable-quic"]
 FRAMES, FRAME_MILLISECONDS = 72, 60
 COLUMNS, TILE, CAPTION = 6, (270, 220), 28
 PLAIN = "* { outline: 0 } body, .stage { background: #fff } #views, .hint, .options { display: none }"

@@ -37,7 +37,9 @@ def region_of(design: Design | None) -> Region | None:
 def region_content(run: Run, region: Region) -> tuple[dict[str, Any], dict[str, Any]]:
     """The slots of region.html, and the data of region.js. Cell [i, j] is at i * count + j."""
     assert run.design is not None and isinstance(run.design.task, GuidanceTask)
-    task, size, maps = run.design.task, read_poses(run.design).size, region_maps(region)
+    task, maps = run.design.task, region_maps(region)
+    # Poses that lie close together say little about how large their linkages are.
+    size = max(read_poses(run.design).size, run.candidate.mechanism.size / 2 if run.candidate else 0)
     places, angles = np.array([vec(pose.at) for pose in task.poses]), np.array([pose.angle for pose in task.poses])
     scale, faults = MILLIMETRES[run.design.units], {**region.defects, **region.unmet}
     near = region.near / scale

@@ -12,6 +12,7 @@ from mechcad.synthesis.verify import POOR_TRANSMISSION, Candidate
 Status = Literal["good", "warning", "error", "unknown"]
 EXACT = 1e-6  # an error under this, in radians or as a share of the size, is rounding
 FINDINGS_SHOWN = 2
+_MISSES = {"path": "The rms miss", "six-bar": "The worst distance from the line"}
 
 
 def headline(run: Run) -> Html:
@@ -111,9 +112,7 @@ def _task_card(run: Run, candidate: Candidate) -> Html:
         links, joints = len(candidate.mechanism.links), len(candidate.mechanism.joints)
         return _card("Task", "good", "Assembles", f"{links} links and {joints} joints, with one freedom.")
     miss = error_text(candidate)
-    detail = (
-        f"The {'rms' if run.design and run.design.task.kind == 'path' else 'worst'} miss" if miss else "As measured"
-    )
+    detail = _MISSES.get(run.design.task.kind, "The worst miss") if miss and run.design else "As measured"
     detail += " on the simulated motion."
     if candidate.defects:
         detail += f" It has the allowed {listing(candidate.defects)} defect."

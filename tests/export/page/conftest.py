@@ -13,7 +13,7 @@ from mechcad.export.page import write_page
 from mechcad.export.run import Run
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
-FLAGS = ["--enable-unsafe-swiftshader", "--disable-background-networking", "--disable-quic"]
+FLAGS = ["--disable-gpu", "--enable-unsafe-swiftshader", "--disable-background-networking", "--disable-quic"]
 
 
 def _missing(what):

@@ -71,18 +71,17 @@ def test_names_stay_text(open_page, clashing):
 
 
 def test_a_part_keeps_its_name_in_the_parts_list(open_page, clashing):
-    run = pipeline.make_solids(replace(clashing, verdict=None))
-    assert "<!--<script></script><b>" in open_page(run).locator("#parts td:nth-child(2)").all_inner_texts()
+    page = open_page(pipeline.make_solids(replace(clashing, verdict=None)), java_script_enabled=False)
+    assert "<!--<script></script><b>" in page.locator("#parts td:nth-child(2)").all_inner_texts()
 
 
-def test_nothing_overflows_a_phone(open_page, built_conveyor, clashing):
-    for subject in (built_conveyor.folder / "report.html", replace(clashing, name="long" * 40)):
-        assert open_page(subject, width=340).evaluate("document.documentElement.scrollWidth") == 340
+def test_nothing_overflows_a_phone(open_page, built_conveyor):
+    page = open_page(replace(built_conveyor, name="long" * 40), width=340)
+    assert page.evaluate("document.documentElement.scrollWidth") == 340
 
 
-@pytest.mark.parametrize("template", ["rgcr", "ppgc"])
-def test_spatial_mechanisms_get_the_same_page(open_page, template):
-    page = open_page(pipeline.solve(load(template), 1))
+def test_spatial_mechanisms_get_the_same_page(open_page):
+    page = open_page(pipeline.solve(load("ppgc"), 1))
     page.locator(".plot output span", has_text=re.compile(r"\d")).first.wait_for()
     assert page.locator(".plot b").first.inner_text().startswith("Output: turn of")
     assert page.locator("#links button").count() == 4

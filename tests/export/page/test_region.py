@@ -119,16 +119,18 @@ def _lab(rgb):
     return np.array([116 * y - 16, 500 * (x - y), 200 * (y - z)])
 
 
-@pytest.mark.parametrize("vision", ["protanopia", "deuteranopia", "tritanopia"])
-def test_the_classes_of_each_map_stay_apart_for_the_colour_blind(open_page, tmp_path, vision):
+def test_the_classes_of_each_map_stay_apart_for_the_colour_blind(open_page, tmp_path):
     """The browser simulates the vision. Colours 15 CIELAB units apart are plainly different."""
     maps = [[(label, colour) for label, colour in own.classes if label] for own in region_maps(REGION)]
     swatches = "".join(f'<div style="height: 10px; background: {colour}"></div>' for own in maps for _, colour in own)
-    (tmp_path / "swatches.html").write_text(f'<body style="margin: 0">{swatches}')
+    (tmp_path / "swatches.html").write_text(f'<body style="margin: 0; background: lime">{swatches}')
     page = open_page(tmp_path / "swatches.html", width=100)
-    page.context.new_cdp_session(page).send("Emulation.setEmulatedVisionDeficiency", {"type": vision})
-    seen = iter(np.array(Image.open(io.BytesIO(page.screenshot())).convert("RGB"))[5::10, 50] / 255)
-    for own in maps:
-        colours = {label: _lab(next(seen)) for label, _ in own}
-        for a, b in combinations(colours, 2):
-            assert np.linalg.norm(colours[a] - colours[b]) > 15, (a, b)
+    tools = page.context.new_cdp_session(page)
+    for vision in ("protanopia", "deuteranopia", "tritanopia"):
+        tools.send("Emulation.setEmulatedVisionDeficiency", {"type": vision})
+        seen = iter(np.array(Image.open(io.BytesIO(page.screenshot())).convert("RGB"))[5::10, 50] / 255)
+        for own in maps:
+            colours = {label: _lab(next(seen)) for label, _ in own}
+            for a, b in combinations(colours, 2):
+                assert np.linalg.norm(colours[a] - colours[b]) > 15, (vision, a, b)
+        assert np.linalg.norm(_lab(next(seen)) - _lab(np.array([0.0, 1, 0]))) > 15, "the simulation is not on"

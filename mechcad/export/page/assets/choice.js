@@ -33,7 +33,7 @@ function describeCell(region, [i, j], type, fourBar) {
 }
 
 function cellFigures({ dyads: [driver, follower], lengths }, transmission, defects, unmet) {
-  const farEnds = [driver.far === "fixed", driver.far === "moving", follower.far === "moving", follower.far === "fixed"];
+  const farEnds = ["fixed", "moving", "moving", "fixed"].map((end, k) => (k < 2 ? driver : follower).far === end);
   const links = ["Input link", "Coupler", "Follower", "Frame"]
     .map((name, k) => [name, `${shown(lengths[k], lengths[k], 4)} mm`])
     .filter((_, k) => !farEnds[k] && !farEnds[(k + 1) % 4]);

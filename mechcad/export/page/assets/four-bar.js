@@ -95,6 +95,7 @@ class FourBar {
     const half = times(normal, [0, mark / Math.hypot(...normal)]);
     const rail = [start, pin].flatMap((end) => [2, -2].map((k) => plus(end, times(half, [k, 0]))));
     const slide = [[{ colour: MUTED, width: 2.5 }, rail], [{ colour, width: 14 }, [minus(pin, half), plus(pin, half)]]];
-    return far === "fixed" ? { corner: pin, pins: [pin], strokes: slide } : { corner: start, pins: [pin], strokes: [foot, ...slide] };
+    if (far === "fixed") return { corner: pin, pins: [pin], strokes: slide };
+    return { corner: start, pins: [pin], strokes: [foot, ...slide] };
   }
 }

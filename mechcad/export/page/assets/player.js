@@ -91,7 +91,8 @@ class Player {
 
   show() {
     byId("scrubber").value = this.value;
-    byId("input-value").textContent = `${shown(this.value, this.high - this.low, this.playing ? 4 : 5)} ${this.motion.unit}`;
+    const text = shown(this.value, this.high - this.low, this.playing ? 4 : 5);
+    byId("input-value").textContent = `${text} ${this.motion.unit}`;
     for (const listener of this.listeners) listener();
   }
 

@@ -31,7 +31,8 @@ function reading({ inputs, dots }, values, input) {
 function addPlot(plot, player, last) {
   const canvas = element("canvas");
   const readouts = plot.series.map((_, k) => element("span", { style: `color: ${SERIES[k].colour}` }));
-  const caption = element("figcaption", {}, element("b", {}, plot.title), element("output", {}, ...readouts, plot.unit));
+  const output = element("output", {}, ...readouts, plot.unit);
+  const caption = element("figcaption", {}, element("b", {}, plot.title), output);
   byId("plots").append(element("figure", { className: last ? "plot labelled" : "plot" }, caption, canvas));
   const [low, high] = valueRange(plot);
   const across = () => canvas.clientWidth - PLOT_EDGE.left - PLOT_EDGE.right;

@@ -57,7 +57,8 @@ class RegionMaps {
     pen.drawImage(picture, 0, 0, width, height);
     for (const start of branchStarts) {
       const [x, y] = pixel([start - 0.5, start - 0.5]);
-      for (const line of [[[x, 0], [x, height]], [[0, y], [width, y]]]) paint(pen, { colour: "#fff", width: 1.5 }, line);
+      paint(pen, { colour: "#fff", width: 1.5 }, [[x, 0], [x, height]]);
+      paint(pen, { colour: "#fff", width: 1.5 }, [[0, y], [width, y]]);
     }
     candidates.map(pixel).forEach(([x, y], k) => {
       paint(pen, { kind: "dots", colour: "#fff", width: 7 }, [[x, y]]);

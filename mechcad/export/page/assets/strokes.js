@@ -4,7 +4,8 @@ const [INK, MUTED, RULE, TARGET, CLASH] = ["#1d2530", "#66707e", "#e3e7ec", "#7a
 const FONT = "system-ui, sans-serif";
 
 function write(pen, text, x, y, colour, align = "left", style = "11px") {
-  Object.assign(pen, { font: `${style} ${FONT}`, textAlign: align, lineWidth: 3, strokeStyle: "#fffd", fillStyle: colour });
+  pen.font = `${style} ${FONT}`;
+  Object.assign(pen, { textAlign: align, lineWidth: 3, strokeStyle: "#fffd", fillStyle: colour });
   pen.strokeText(text, x, y);
   pen.fillText(text, x, y);
 }

@@ -103,13 +103,14 @@ class Viewer {
     if (focus && !focus.picked(body)) return GREY;
     if (clashing.has(body.name)) return focus?.spot?.parts[1] === body.name ? DARK_RED : RED;
     const [red, ...others] = body.colour;
-    return clashing.size && red > 1.8 * Math.max(...others) ? GREY : body.colour;
+    return red > 1.8 * Math.max(...others) ? GREY : body.colour;
   }
 
   draw() {
     const { scene, camera, focus } = this;
     const [pen, width, height] = blankSheet(byId("overlay"));
-    if (!camera.cloud || `${camera.size}` !== `${[width, height]}`) camera.fit(camera.cloud ?? this.sweep(), [width, height]);
+    const resized = `${camera.size}` !== `${[width, height]}`;
+    if (resized || !camera.cloud) camera.fit(camera.cloud ?? this.sweep(), [width, height]);
     const [poses, view, toPixels] = [this.linkPoses(), camera.view, camera.toPixels];
     const visible = (item) => !this.hidden.has(item.link);
     const items = scene.bodies.filter(visible).map((body) => ({
