@@ -19,7 +19,7 @@ from mechcad.layout.spatial.frame import foot_under, headroom
 from mechcad.layout.spatial.gauge import Gauge
 from mechcad.layout.spatial.hubs import Freedom, Hub, PlacedJoint
 from mechcad.layout.spatial.pads import Pad
-from mechcad.layout.spatial.prisms import cross, lies_flat
+from mechcad.layout.spatial.prisms import are_parallel, cross, lies_flat
 from mechcad.layout.spatial.shafts import ShaftJoint
 from mechcad.mechanism import GROUND, Mechanism
 
@@ -27,7 +27,7 @@ Choices = tuple[int, ...]
 
 # Costs are in pin diameters of bar.
 _POST = 0.7
-_NOT_FLAT = 5.0
+_NOT_FLAT = 3.0  # once for a link that does not lie flat, and again if its hubs are skew
 _NOT_UPRIGHT = 3.0
 
 
@@ -109,6 +109,7 @@ class Arranger:
             blocks += [post.block(height), foot_under(post, height, self.gauge).block]
             cost += _POST * height / self.gauge.pin
         for link in self.mechanism.links[1:]:
+            cost += _NOT_FLAT * (not are_parallel([hub.prism for hub in hubs if hub.link == link]))
             cost += _NOT_FLAT * (not self._flat(tuple(b.prism for b in solid if b.piece == link)))
         return Arrangement(joints, tuple(posts), up, floor, tuple(blocks), float(cost))
 

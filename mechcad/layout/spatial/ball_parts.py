@@ -25,8 +25,8 @@ def fit_out_ball(kit: Kit, name: str, joint: PlacedBall) -> None:
     kit.add(_cap(kit, socket, hollow), cup.link, joint.place, name)
     stud, lying = _stud(kit, socket, joint.reach + length - kit.floor)
     kit.add(stud, holder.link, turned_over(moved(back, z=length + joint.reach)), name, lying)
+    piece = kit.take(holder.piece)
     kit.add_screw(gauge.thread, kit.tapped_end(back, kit.floor)[1], holder.link, back, name)
-    piece = kit.pieces[holder.piece]
     piece.cuts += kit.pocket(back, length, gauge.pocket_bore)
     piece.datums += [
         Datum(f"{name} stud", vec(holder.anchor), vec(holder.axis), gauge.pocket_bore, kit.fit("H7")),
@@ -35,7 +35,7 @@ def fit_out_ball(kit: Kit, name: str, joint: PlacedBall) -> None:
     piece.notes.append(
         f"{name}: {kit.pocket_note(length)} The ball's centre is {joint.reach:g} above the pocket's mouth."
     )
-    piece = kit.pieces[cup.piece]
+    piece = kit.take(cup.piece)
     piece.cuts.append(Placed(Ball(hollow), joint.place))
     for hole in _screw_holes(joint.place, socket):
         piece.cuts.append(bored(hole, -socket.cup - BEYOND, BEYOND, kit.passing(socket.thread)))
@@ -47,9 +47,9 @@ def fit_out_ball(kit: Kit, name: str, joint: PlacedBall) -> None:
     )
     kit.end_step(
         name,
-        f"Pass the stud through the cap from the hollow side. Seat it in '{holder.piece}' and screw in from behind, "
-        f"with thread lock. Grease the ball, set it in the cup of '{cup.piece}', and pull the cap down with three "
-        f"screws. It tilts {math.degrees(joint.aim.tilt):.1f} deg of the {math.degrees(socket.tilt):.1f} allowed.",
+        f"Pass the stud's shank through the cap from the hollow side. Seat it in '{holder.piece}' and screw in from "
+        f"behind, with thread lock. Grease the ball, set it in the cup of '{cup.piece}', and pull the cap down with "
+        f"three screws. It tilts {math.degrees(joint.aim.tilt):.1f} deg of {math.degrees(socket.tilt):.1f} allowed.",
         joint.place,
     )
 

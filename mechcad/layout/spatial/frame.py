@@ -52,7 +52,7 @@ def fit_out_frame(kit: Kit, posts: Sequence[Post], floor: float, overhead: Array
     thickness, seats, corners = gauge.pin, [], list(overhead)
     for post in posts:
         height = float(up @ post.top[:3, 3]) - floor
-        foot, piece = foot_under(post, height, gauge), kit.pieces[post.hub.piece]
+        foot, piece = foot_under(post, height, gauge), kit.take(post.hub.piece)
         sole = placed_at(post.top[:3, 3] - height * up, post.top[:3, 1], -up)
         pair = [moved(sole, x=side * foot.screws, z=-rise) for side in (-1, 1)]
         piece.cuts += [bored(seat, -BEYOND, rise + BEYOND, kit.passing(gauge.thread)) for seat in pair]

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -60,10 +60,10 @@ class Kit:
     def __init__(self, gauge: Gauge) -> None:
         self.gauge = gauge
         self.instances: list[Instance] = []
-        self.steps: list[Step] = []
+        self._steps: list[tuple[Step, list[Part | str]]] = []
         self.pieces: defaultdict[str, Machining] = defaultdict(Machining)
         self._parts: dict[str, Part] = {}
-        self._stepped = 0
+        self._taken: list[Part | str] = []  # since the last step; a name stands for a piece, which is made later
 
     def add(self, part: Part, link: str, place: Array, joint: str, lying: Array | None = None) -> None:
         """`lying` lays a Combined part down for making. Parts of one name are one part."""
@@ -73,6 +73,12 @@ class Kit:
             part = replace(part, shape=shape, datums=tuple(datum_moved(lying, datum) for datum in part.datums))
             place = place @ inverse(lying)
         self.instances.append(Instance(self._parts.setdefault(part.name, part), link, place, joint))
+        self._taken.append(part)
+
+    def take(self, piece: str) -> Machining:
+        """Brings a link or a pedestal into this step of the assembly."""
+        self._taken.append(piece)
+        return self.pieces[piece]
 
     def add_screw(self, thread: float, length: float, link: str, seat: Array, joint: str) -> None:
         """Its head bears on the origin of `seat`, and it points along z."""
@@ -80,9 +86,14 @@ class Kit:
 
     def end_step(self, joint: str, text: str, place: Array) -> None:
         """A step of the assembly, for the parts added since the last."""
-        names = tuple(dict.fromkeys(instance.part.name for instance in self.instances[self._stepped :]))
-        self.steps.append(Step(joint, text, names, vec(place[:3, 3]), vec(place[:3, 2])))
-        self._stepped = len(self.instances)
+        self._steps.append((Step(joint, text, (), vec(place[:3, 3]), vec(place[:3, 2])), self._taken))
+        self._taken = []
+
+    def steps(self, pieces: Mapping[str, Instance]) -> tuple[Step, ...]:
+        def name(item: Part | str) -> str:
+            return (pieces[item].part if isinstance(item, str) else item).name
+
+        return tuple(replace(step, parts=tuple(map(name, taken))) for step, taken in self._steps)
 
     def passing(self, thread: float) -> float:
         """The hole that a screw passes through."""

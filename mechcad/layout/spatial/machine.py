@@ -1,7 +1,6 @@
 """The steps of the spatial layout in order: choose sizes, search for an arrangement, then make its parts."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -31,9 +30,10 @@ def lay_out_spatial(mover: Mover, fabrication: Fabrication) -> Layout:
     """Raises NoAnswer if a ball tilts too far, or if no arrangement is found in which the links clear each other."""
     mechanism, motion = mover.mechanism, mover.motion(_inputs(mover))
     points = [name for name, point in mechanism.points.items() if point.link != GROUND]
-    for gauge in gauges(fabrication, _size(motion)):
+    options = gauges(fabrication, _size(motion))
+    for gauge in options:
         while True:
-            best = Search(Arranger(motion, gauge, points), motion.poses).run()
+            best = Search(Arranger(motion, gauge, points), motion.poses).run(rounds=2 if gauge is options[-1] else 1)
             if not best.conflicts:
                 return _layout(best.arrangement, gauge, mechanism)
             if not points:
@@ -73,13 +73,11 @@ def _layout(arrangement: Arrangement, gauge: Gauge, mechanism: Mechanism) -> Lay
         if name in joints:
             fit_out_pad(kit, name, joints[name])
     pieces = make_pieces(kit, arrangement.blocks)
-    steps = []
-    for step in kit.steps:
-        hubs = joints[step.joint].hubs if step.joint in joints else [post.hub for post in arrangement.posts]
-        names = dict.fromkeys([*(pieces[hub.piece].part.name for hub in hubs), *step.parts])
-        steps.append(replace(step, parts=tuple(names)))
     return Layout(
-        gauge.sizes, (*pieces.values(), *kit.instances), tuple(steps), tuple(_warnings(arrangement, gauge, mechanism))
+        gauge.sizes,
+        (*pieces.values(), *kit.instances),
+        kit.steps(pieces),
+        tuple(_warnings(arrangement, gauge, mechanism)),
     )
 
 

@@ -82,12 +82,17 @@ class Prism:
         return Placed(Plate(self.outline, 2 * self.half[2]), moved(self.place, z=-self.half[2]))
 
 
+def are_parallel(prisms: Sequence[Prism]) -> bool:
+    return all(abs(prism.place[:3, 2] @ prisms[0].place[:3, 2]) > 1 - 1e-12 for prism in prisms)
+
+
 def lies_flat(prisms: Sequence[Prism]) -> bool:
     """Whether all of them stand square on one plane."""
-    axes = np.array([prism.place[:3, 2] for prism in prisms])
-    heights = np.array([prism.place[:3, 3] for prism in prisms]) @ axes[0]
+    if not are_parallel(prisms):
+        return False
+    heights = np.array([prism.place[:3, 3] for prism in prisms]) @ prisms[0].place[:3, 2]
     half = np.array([prism.half[2] for prism in prisms])
-    return bool(abs(axes @ axes[0]).min() > 1 - 1e-12 and min(np.ptp(heights - half), np.ptp(heights + half)) < 1e-6)
+    return bool(min(np.ptp(heights - half), np.ptp(heights + half)) < 1e-6)
 
 
 def half_widths(cosines: Array, half: Array, radius: Array) -> Array:

@@ -18,7 +18,6 @@ _COARSE = 20
 _STARTS = 100
 _HEATS = ((8, 50), (3, 120))  # how many of the best go on, and the moves that each is given
 _POLISH_MOVES, _REPAIR_MOVES = 400, 130
-_ROUNDS = 2
 _LIKELY = 16  # a longer list of options has its best at the start
 _PER_CONFLICT, _PER_DEPTH = 4.0, 25.0
 _SLACK = 0.7  # of the margin must be left between the samples of the search
@@ -37,17 +36,17 @@ class Search:
         self.samples = _evenly_moved(poses, arranger.mechanism.size)
         self.coarse = poses[self.samples]
 
-    def run(self) -> Trial:
+    def run(self, rounds: int) -> Trial:
         """The best found, judged at every input: it has no conflicts unless the search failed."""
         failures = []
-        for _ in range(_ROUNDS):
+        for _ in range(rounds):
             field = [self._judge(self._start()) for _ in range(_STARTS)]
             for kept, moves in _HEATS:
                 field = [self._improve(trial, moves) for trial in sorted(field, key=_score)[:kept]]
             best = min(field, key=_score)
             for moves in (_POLISH_MOVES, *[_REPAIR_MOVES] * 4):
                 before, best = best, self._tidy(self._improve(best, moves))
-                if best.conflicts and best.score > before.score - 1:
+                if best.conflicts and best.score > before.score - _PER_CONFLICT:
                     break
                 if not best.conflicts:
                     proven = self._prove(best.choices)

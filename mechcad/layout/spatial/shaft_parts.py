@@ -34,16 +34,16 @@ _HERE = np.eye(4)
 def fit_out_shaft(kit: Kit, name: str, joint: PlacedShaft) -> None:
     gauge, owner = kit.gauge, joint.hubs[0].link
     housings = [hub for hub in joint.hubs if hub.link != owner]
-    for housing in housings:
-        _bore_housing(kit, housing, joint.slides)
     for lane in _lanes(joint.hubs[0]):
         rod, lying = _rod(kit, joint)
         kit.add(rod, owner, moved(joint.place, x=lane), name, lying)
     _hold_rods(kit, joint.hubs[0], _keyed(joint))
-    if not joint.slides:
-        pitch = (joint.span - gauge.margin) / len(housings)
-        for index in range(len(housings) + 1):
-            kit.add(_thrust_washer(gauge), owner, moved(joint.place, z=index * pitch), name)
+    for index in range(len(housings) + 1):
+        if not joint.slides:
+            height = index * (joint.span - gauge.margin) / len(housings)
+            kit.add(_thrust_washer(gauge), owner, moved(joint.place, z=height), name)
+        if index < len(housings):
+            _bore_housing(kit, housings[index], joint.slides)
     far = moved(joint.place, z=joint.span)
     if joint.end == "pedestal":
         _hold_rods(kit, joint.hubs[-1], keyed=False)
@@ -59,13 +59,11 @@ def fit_out_shaft(kit: Kit, name: str, joint: PlacedShaft) -> None:
         kit.pieces[sleeve.piece].notes.append(f"{name}: tap M{gauge.thread:g} between the bores, for the drive.")
         if not gauge.motor:
             _add_knob(kit, name, sleeve.link, seat)
-    kit.end_step(
-        name, _instructions(gauge, joint, housings), moved(joint.place, x=_lanes(joint.hubs[0])[0])
-    )
+    kit.end_step(name, _instructions(gauge, joint, housings), moved(joint.place, x=_lanes(joint.hubs[0])[0]))
 
 
 def _instructions(gauge: Gauge, joint: PlacedShaft, housings: list[Hub]) -> str:
-    rods = "both rods" if joint.hubs[0].prism.half[0] else "the rod" if joint.slides else "the pin"
+    rods = "both guide rods" if joint.hubs[0].prism.half[0] else "the guide rod" if joint.slides else "the pin"
     carried = " and then ".join(f"'{hub.piece}'" for hub in housings)
     inserts = "bearings" if gauge.rolls(joint.slides) else "bushes"
     closing = {
@@ -111,7 +109,7 @@ def _add_datums(kit: Kit, hub: Hub, diameter: float, fit: str) -> None:
 
 
 def _hold_rods(kit: Kit, hub: Hub, keyed: bool) -> None:
-    gauge, length, piece = kit.gauge, 2 * hub.prism.half[2], kit.pieces[hub.piece]
+    gauge, length, piece = kit.gauge, 2 * hub.prism.half[2], kit.take(hub.piece)
     for lane in _lanes(hub):
         back = moved(hub.prism.place, x=lane, z=-length / 2)
         piece.cuts += kit.pocket(back, length, _pocket_section(gauge, keyed))
@@ -121,7 +119,7 @@ def _hold_rods(kit: Kit, hub: Hub, keyed: bool) -> None:
 
 
 def _bore_housing(kit: Kit, hub: Hub, slides: bool) -> None:
-    gauge, half, piece = kit.gauge, hub.prism.half[2], kit.pieces[hub.piece]
+    gauge, half, piece = kit.gauge, hub.prism.half[2], kit.take(hub.piece)
     bore, insert = gauge.housing_bore(slides), None
     through, note = bore, f"bore {bore:g} dia through {2 * half:g}."
     if gauge.rolls(slides):
@@ -171,7 +169,7 @@ def _rod(kit: Kit, joint: PlacedShaft) -> tuple[Part, Array]:
         )
     fit = kit.fit("g6" if gauge.rolls(joint.slides) else "f7")
     bar = bored(_HERE, start, end, d_shape(0j, pin, flat) if gauge.printed else pin)
-    kind = f"{joint.end}-shaft".replace("shaft-shaft", "d-shaft") if _keyed(joint) else "rod" if joint.slides else "pin"
+    kind = {"handle": "input-shaft", "shaft": "d-shaft"}.get(joint.end, "guide-rod" if joint.slides else "pin")
     datum = Datum("axis", (0.0, 0.0, joint.span / 2), (0.0, 0.0, 1.0), pin, fit)
     name, shape = f"{kind}-{pin:g}x{round(end - start, 3):g}", Combined((bar,), tuple(cuts))
     lying = translation((seated, 0, flat - pin / 2 if gauge.printed else pin / 2)) @ frame(z=(1, 0, 0), x=(0, 0, 1))
