@@ -85,7 +85,10 @@ def _tangent(conditions: Conditions, dyad: Array) -> Array:
 def _whole_branch(conditions: Conditions, start: Array) -> Array:
     tangent = _tangent(conditions, start)
     onward, closed = _follow(conditions, start, tangent)
-    return np.array(onward if closed else _follow(conditions, start, -tangent)[0][:0:-1] + onward)
+    if closed:
+        return np.array(onward)
+    back, closed = _follow(conditions, start, -tangent)
+    return np.array(back if closed else back[:0:-1] + onward)
 
 
 def _follow(conditions: Conditions, start: Array, tangent: Array) -> tuple[list[Array], bool]:
@@ -98,10 +101,10 @@ def _follow(conditions: Conditions, start: Array, tangent: Array) -> tuple[list[
         if len(path) > 3 and left < 1.2 * step and np.vdot(home - here, tangent) > SHARPEST_TURN * left:
             return [*path, home], True
         guess = unit(here + step * tangent)
-        there = conditions.settle(guess, steps=3)[0]
+        there, found = conditions.settle(guess, steps=4)
         ahead = _tangent(conditions, there)
         turn = np.vdot(ahead, tangent)
-        if abs(turn) > SHARPEST_TURN and np.linalg.norm(there - guess) < 0.15 * step:
+        if found and abs(turn) > SHARPEST_TURN and np.linalg.norm(there - guess) < 0.15 * step:
             path.append(there)
             tangent, step = ahead * np.sign(turn), min(1.5 * step, LONGEST_STEP)
         else:

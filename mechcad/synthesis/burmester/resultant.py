@@ -21,7 +21,7 @@ def real_roots(conditions: Conditions) -> Array | None:
     identity = np.outer(flat(basis), basis[:, 6]) - np.outer(flat(basis[:, 2:]).conj(), flat(basis[:, 4:]))
     (a0, a1, a2), (b0, b1, b2) = quadratics = [_powers_of_y(part) for part in (identity.real, identity.imag)]
     resultant = (a2 * b0 - a0 * b2) ** 2 - (a2 * b1 - a1 * b2) * (a1 * b0 - a0 * b1)
-    if abs(resultant.coef).max() < 1e-11 * abs(identity).max() ** 4 + 1e-40:
+    if np.abs(resultant.coef).max() < 1e-11 * abs(identity).max() ** 4 + 1e-40:
         return None
     # Rounding can split a double root into a complex pair, so every root is tried. The false ones do not settle.
     guesses = [

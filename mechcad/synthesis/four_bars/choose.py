@@ -14,7 +14,7 @@ from mechcad.synthesis.four_bars.traits import NONE
 from mechcad.synthesis.proposal import Proposals
 
 MOST_CANDIDATES = 6
-WORTH_SHOWING = 3.0  # a candidate that costs this much more than the best is no alternative to it
+WORTH_SHOWING = 2.0  # a candidate that costs this much more than the best is no alternative to it
 
 
 def choose(problem: Problem, near: bool) -> Proposals:

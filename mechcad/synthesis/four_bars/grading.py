@@ -57,7 +57,7 @@ def grade(problem: Problem, dyads: Sequence[Array], exact: bool) -> Grades:
         traits, pivots = classify(bars), _pivots(bars)
         shortfalls = dict(_shortfalls(problem, pivots, traits, miss))
         angle = traits.transmission + 1e-4
-        ratios = list(_proportions(problem, pivots))
+        ratios = list(_proportions(problem, pivots, traits))
         if not exact and require.min_transmission_angle is None:
             ratios.append(1.02 * POOR_TRANSMISSION / angle)  # just clear of the warning
         awkwardness = np.log(reduce(np.multiply, (np.fmax(ratio, 1) for ratio in ratios)))
@@ -120,7 +120,7 @@ def _outside(point: Array, corners: Array) -> Array:
     return np.fmax(abs(offset.real) - abs(half.real), abs(offset.imag) - abs(half.imag))
 
 
-def _proportions(problem: Problem, pivots: list[Array]) -> Iterator[Array]:
+def _proportions(problem: Problem, pivots: list[Array], traits: Traits) -> Iterator[Array]:
     """Ratios that exceed 1 in an awkward linkage. The design's own limits on lengths and places take their place."""
     design, size, lengths = problem.design, problem.frame.size, _lengths(pivots)
     shortest = max(SHORTEST_LINK, min(WORKSHOP_LINK / size, 1 / 3), 1.5 * (design.fabrication.width or 0) / size)
@@ -132,6 +132,7 @@ def _proportions(problem: Problem, pivots: list[Array]) -> Iterator[Array]:
         farthest = max(farthest, high)
     least = reduce(np.fmin, lengths)
     yield shortest / least
+    yield np.where(np.isnan(pivots[2]), 2 * shortest / traits.least_diagonal, 1)  # room between a pin and a block
     yield reduce(np.fmax, lengths) / (ratio * least)
     yield reduce(np.fmax, map(abs, pivots)) / farthest
     if problem.traced is not None:

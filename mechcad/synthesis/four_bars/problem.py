@@ -41,7 +41,8 @@ class Frame:
 class Problem(ABC):
     """A linkage is `dyad_count` dyads that each meet `conditions`, in the coordinates of `frame`.
 
-    Methods that take `dyads` take one array [..., 2, 3] for each of them, and the arrays broadcast together.
+    Methods that take `dyads` take one array [..., 2, 3] for each of them, and the arrays broadcast together. A
+    single linkage is taken through every position of the task; an array of them through those of `searched_positions`.
     """
 
     design: Design
@@ -49,7 +50,7 @@ class Problem(ABC):
     conditions: Conditions
     condition_count: int
     dyad_count: int
-    noun: str  # what the task's positions are called
+    noun: str  # what the user would change to change the task
     error_unit: float  # one unit of the search's error, in the unit of `require.max_error`
     traced: complex | None = None  # the guided point in the first position
 
@@ -95,6 +96,12 @@ class Problem(ABC):
         beyond = (np.flatnonzero(~traits.reached) + 1).tolist() if len(inputs) == len(traits.reached) else []
         details = {OUT_OF_REACH: beyond} if beyond else {}
         return Proposal(mechanism, tuple(inputs.tolist()), defects, details)
+
+
+def searched_positions(count: int, most: int) -> Array:
+    """All the indices, or `most` of them. They crowd toward the ends, as the peaks of a best fit's error do."""
+    spread = np.sin(np.linspace(0, np.pi / 2, most)) ** 2
+    return np.arange(count) if count <= most else np.unique(np.round(spread * (count - 1))).astype(int)
 
 
 def within_reach(proposal: Proposal, mover: Mover) -> Array:

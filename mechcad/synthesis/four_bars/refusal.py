@@ -19,8 +19,8 @@ def faults(problem: Problem, proposal: Proposal) -> list[Finding]:
 
 
 def no_linkage(problem: Problem) -> Finding:
-    message = f"No four-bar meets these {problem.noun} exactly: the equations have no real solution that is a linkage."
-    return error("no-real-solution", message, f"Change one of the {problem.noun}{_or_approximate(problem)}.")
+    message = "No four-bar does this exactly: the equations have no real solution that is a linkage."
+    return error("no-real-solution", message, f"Change the {problem.noun} a little{_or_approximate(problem)}.")
 
 
 def last_limit(search: Search, pool: Array, nearest: Array) -> Finding:
@@ -38,8 +38,8 @@ def last_limit(search: Search, pool: Array, nearest: Array) -> Finding:
     message = f"No four-bar passes: of {tried.sum():,} tried, {cause} removed the last {max(left.sum(), 1):,}."
     if limit == "type" and left.any():
         message += f" Their types are {listing(TYPES[index] for index in sorted(set(grades.traits.type[left])))}."
-    remedy = f"Change one of the {problem.noun}" if defect else "Relax that limit"
-    return error("nothing-feasible", message, f"{remedy}{_or_approximate(problem)}. The nearest miss follows.")
+    remedy = f"Change the {problem.noun} a little{_or_approximate(problem)}. " if defect else ""
+    return error("nothing-feasible", message, f"{remedy}The nearest miss follows.")
 
 
 def _or_approximate(problem: Problem) -> str:

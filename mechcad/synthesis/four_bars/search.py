@@ -18,6 +18,9 @@ from mechcad.synthesis.four_bars.problem import Problem
 GRID = 360  # dyads along each side of the solution region
 SEEDS = 10
 DISTINCT = 0.25  # the least gap between two candidates: about that many task sizes at one pivot
+# The first step and the generations of each refinement, both per freedom. Wide steps can lose a fit's narrow valley.
+EXACT_ROUNDS = ((0.02, 8),)
+FIT_ROUNDS = ((0.02, 20), (0.0002, 35))
 Cost = Callable[[Sequence[Array]], Array]
 
 
@@ -29,7 +32,8 @@ def crossed(pools: Sequence[Array]) -> list[Array]:
 def exact_dyads(problem: Problem, conditions: Conditions, count: int) -> tuple[Array, bool]:
     """Dyads that meet the conditions, and whether they are all there are. Of a family, about `count`."""
     if conditions.rank > 4:
-        return np.empty((0, 2, 3)), False
+        dyads, complete = exact_dyads(problem, conditions.leading(4), count)
+        return dyads[abs(conditions.linearised(dyads)[0]).max(axis=1) < 1e-8], complete
     if conditions.rank == 4 and (roots := real_roots(conditions)) is not None:
         return without_repeats(np.concatenate([conditions.sliders(0), roots])), True
     if conditions.rank == 3 and (curve := branches(conditions, count)):
@@ -63,15 +67,17 @@ class Search:
     def best(self, pools: Sequence[Array], cost: Cost, ease: ArrayLike = 1.0, seeds: int = SEEDS) -> Array:
         """Distinct local optima, best first. If any is feasible, all are. `ease` is 0 for a point that must stay."""
         costs = cost(crossed(pools))
-        order = np.argsort(costs, axis=None, kind="stable")[: 400 * seeds]
-        picks = np.unravel_index(order, costs.shape)
+        dips = np.flatnonzero(costs <= _least_nearby(costs))
+        picks = np.unravel_index(dips[np.argsort(costs.flat[dips], kind="stable")[: 400 * seeds]], costs.shape)
         linkages = np.stack([pool[pick] for pool, pick in zip(pools, picks, strict=True)], axis=1)
-        refined = self._refined(_distinct(linkages, seeds), cost, ease)
+        refined = _distinct(linkages, seeds)
+        for spread, effort in EXACT_ROUNDS if self.exact else FIT_ROUNDS:
+            refined = self._refined(refined, cost, ease, spread, effort)
         costs = cost(apart(refined))
         order = np.argsort(costs, kind="stable")
         return _distinct(refined[order[costs[order] <= max(costs.min(), STAGE - 1)]], seeds)
 
-    def _refined(self, seeds: Array, cost: Cost, ease: ArrayLike) -> Array:
+    def _refined(self, seeds: Array, cost: Cost, ease: ArrayLike, spread: float, effort: int) -> Array:
         conditions = self.problem.conditions.leading(4 if self.exact else 0)
         values, axes = np.linalg.eigh(conditions.chart(seeds, ease))
         each = int((values > 0.5).sum(axis=-1).max())
@@ -81,17 +87,15 @@ class Search:
         at_infinity = (seeds[:, None] == 0) & (np.arange(3) == 2)
 
         def moved(steps: Array) -> tuple[Array, Array]:
-            shifts = bases @ steps.reshape(*steps.shape[:2], -1, each, 1)
-            trials = unit(np.where(at_infinity, 0, seeds[:, None] + shifts.reshape(*shifts.shape[:3], 2, 3)))
-            return conditions.settle(trials, ease, steps=5)
+            shifts = (bases @ steps.reshape(*steps.shape[:2], -1, each, 1)).reshape(*steps.shape[:2], -1, 2, 3)
+            return conditions.settle(unit(np.where(at_infinity, 0, seeds[:, None] + shifts)), ease, steps=5)
 
         def cost_of(steps: Array) -> Array:
             trials, found = moved(steps)
             return np.where(found.all(axis=-1), cost(apart(trials)), np.inf)
 
         freedoms = each * seeds.shape[1]
-        generations = 8 * freedoms if self.exact else 40 * freedoms
-        return moved(minimise(cost_of, len(seeds), freedoms, 0.02 * each, generations)[:, None])[0][:, 0]
+        return moved(minimise(cost_of, len(seeds), freedoms, spread * each, effort * freedoms)[:, None])[0][:, 0]
 
 
 def apart(linkages: Array) -> list[Array]:
@@ -99,9 +103,16 @@ def apart(linkages: Array) -> list[Array]:
     return list(np.moveaxis(linkages, -3, 0))
 
 
+def _least_nearby(costs: Array) -> Array:
+    """The least of each cell and the cells round it."""
+    for axis in range(costs.ndim):
+        costs = np.minimum(costs, np.minimum(np.roll(costs, 1, axis), np.roll(costs, -1, axis)))
+    return costs
+
+
 def _distinct(linkages: Array, count: int) -> Array:
     """The first of the linkages [n, dyad, 2, 3], then each that differs from all those taken before it."""
-    taken = []
+    taken: list[Array] = []
     while len(linkages) and len(taken) < count:
         taken.append(linkages[0])
         linkages = linkages[gap(linkages, linkages[0]).max(axis=1) > DISTINCT]

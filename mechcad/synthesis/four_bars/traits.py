@@ -9,6 +9,7 @@ names the branch. A slide is a pivot very far away.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -52,6 +53,7 @@ class Traits:
     inputs: Array
     reached: Array
     margin: Array
+    least_diagonal: Array
     turns_fully: Array
     folds_flat: Array
 
@@ -69,25 +71,25 @@ class _Loop:
         self.start, self._block = np.angle((a - a0) * (b0 - a0).conj()), bars.slides[2]
         self._least, self._spread = (crank - frame) ** 2, 4 * crank * frame
         self._folded, self._stretched = (coupler - follower) ** 2, (coupler + follower) ** 2
-        near, far = self.margin(0), self.margin(1)
+        near, far = self.margin(self._least), self.margin(self._least + self._spread)
         self.passes_near, self.passes_far = near >= -TOUCH, far >= -TOUCH
         self.touches_near, self.touches_far = abs(near) <= TOUCH, abs(far) <= TOUCH
         self.folds_flat = self.touches_near & self.touches_far
 
-    def margin(self, half_sine_squared: Array | float) -> Array:
-        square = self._least + self._spread * half_sine_squared
+    def margin(self, square: Array) -> Array:
+        """sin²μ where the diagonal's square is this. Over any range it is least at one of the square's extremes."""
         # In a swinging block the force passes along the slide's normal, so μ is the angle at A and not at B.
         factor = np.where(
             self._block, 1 / square, 4 * (self._stretched - square) / (self._stretched - self._folded) ** 2
         )
         return np.nan_to_num((square - self._folded) * factor, nan=-1.0)
 
-    def least_margin(self, low: Array, high: Array) -> Array:
-        """Over ψ from `low` to `high`. It is least where s is longest or shortest."""
+    def diagonal_extremes(self, low: Array, high: Array) -> tuple[Array, Array]:
+        """The least and the greatest s² for ψ from `low` to `high`."""
         ends = np.sin(low / 2) ** 2, np.sin(high / 2) ** 2
         near, far = (np.floor(low / TURN + half) < np.floor(high / TURN + half) for half in (0, 0.5))
         shortest, longest = np.where(near, 0, np.minimum(*ends)), np.where(far, 1, np.maximum(*ends))
-        return np.minimum(self.margin(shortest), self.margin(longest))
+        return self._least + self._spread * shortest, self._least + self._spread * longest
 
     def dead_points(self) -> tuple[Array, Array]:
         """The turns from the first position at which a crank that cannot turn fully stops."""
@@ -120,9 +122,10 @@ def classify(bars: FourBars) -> Traits:
             order = ~circuit & ~np.where(crank, in_order, _rocks_in_order(swings, bars.rates, same_branch))
         # A parallelogram may fold the other way twice in each turn, so it is built for the task's span alone.
         turns_fully = crank & ~loop.folds_flat
-        margin = _least_margin(loop, inputs, turns_fully)
-    defects = {"circuit": circuit, "branch": branch, "order": order}
-    return Traits(_type(bars, loop), defects, inputs, reached, margin, turns_fully, loop.folds_flat)
+        shortest, longest = loop.diagonal_extremes(*_built_range(loop, inputs, turns_fully))
+        margin = np.minimum(loop.margin(shortest), loop.margin(longest))
+    defects: dict[str, Any] = {"circuit": circuit, "branch": branch, "order": order}
+    return Traits(_type(bars, loop), defects, inputs, reached, margin, shortest**0.5, turns_fully, loop.folds_flat)
 
 
 def _swings(loop: _Loop, turns: Array) -> Array:
@@ -141,7 +144,7 @@ def _cyclic(steps: Array, rates: Array, period: float) -> tuple[Array, Array]:
     return np.where(go_back, backward, forward), forward_works | backward_works
 
 
-def _rising(inputs: Array, rates: Array) -> Array:
+def _rising(inputs: Array, rates: Array) -> Any:
     return (inputs[1:] > inputs[:-1]).all(axis=0) & (rates >= 0).all(axis=0)
 
 
@@ -165,12 +168,12 @@ def _same_branch(bars: FourBars, loop: _Loop, inputs: Array) -> Array:
     return same
 
 
-def _least_margin(loop: _Loop, inputs: Array, turns_fully: Array) -> Array:
-    """Over the range that the verifier chooses: a full turn, else the task's span, else most of the reach."""
+def _built_range(loop: _Loop, inputs: Array, turns_fully: Array) -> tuple[Array, Array]:
+    """The range of ψ that the verifier chooses: a full turn, else the task's span, else most of the reach."""
     start, low, high = loop.start, inputs.min(axis=0), inputs.max(axis=0)
     if len(inputs) == 1:
         start, (low, high) = abs(start), (end * (1 - DEAD_POINT_MARGIN) for end in loop.dead_points())
-    return loop.least_margin(np.where(turns_fully, -4, start + low), np.where(turns_fully, 4, start + high))
+    return np.where(turns_fully, -TURN, start + low), np.where(turns_fully, TURN, start + high)
 
 
 def _type(bars: FourBars, loop: _Loop) -> Array:

@@ -30,10 +30,7 @@ def read_pairs(task: FunctionTask) -> tuple[Array, Array]:
 def _from_table(task: FunctionTask) -> tuple[Array, Array]:
     if unused := [f"task.{key}" for key in _FORMULA_KEYS if getattr(task, key) is not None]:
         raise InputError(error("unused-key", f"Only a formula uses {listing(unused)}.", "Remove that, or task.pairs."))
-    pairs = np.array(task.pairs).reshape(-1, 2)
-    if len(pairs) < 2:
-        message = "task.pairs needs at least two pairs: the first only says where the angles count from."
-        raise InputError(error("too-few-conditions", message, "Add a pair."))
+    pairs = np.array(task.pairs)
     inputs, outputs = (pairs - pairs[0]).T
     for first, second in np.argwhere(np.triu(abs(wrapped(inputs[:, None] - inputs)) < SAME, 1))[:1]:
         same_output = abs(wrapped(outputs[first] - outputs[second])) < SAME
@@ -65,7 +62,7 @@ def _from_formula(task: FunctionTask) -> tuple[Array, Array]:
         raise InputError(error("constant-function", message, "Give a formula that changes with x."))
     steps = abs(np.diff(values))
     if steps.max() > LARGEST_STEP * np.ptp(values):
-        message = f"task.formula jumps near x = {x[steps.argmax()]:.4g}, and no linkage can follow a jump."
+        message = f"task.formula jumps near x = {x[steps.argmax()]:.3g}, and no linkage can follow a jump."
         raise InputError(error("formula-undefined", message, "Keep task.x to one side of that value."))
     # The output spans its swing from the least value to the greatest, and turns the swing's way from start to end.
     rise = values - values[0]

@@ -17,13 +17,13 @@ from mechcad.mechanism import Mechanism
 from mechcad.synthesis.burmester.conditions import Conditions, condition_rows
 from mechcad.synthesis.burmester.dyads import dyads_at, places, slides
 from mechcad.synthesis.chains import four_bar
-from mechcad.synthesis.four_bars.problem import Frame, Problem
+from mechcad.synthesis.four_bars.problem import Frame, Problem, searched_positions
 from mechcad.synthesis.four_bars.traits import FourBars, Traits
 from mechcad.synthesis.function.misses import measure
 from mechcad.synthesis.function.pairs import function_task, read_pairs
 from mechcad.synthesis.proposal import Fit, Proposal
 
-SEARCH_STRIDE = 12  # the search looks at every 12th of a formula's measured samples
+MOST_SEARCHED = 65
 _PIVOTS = np.array([0, 1 + 0j])
 
 
@@ -33,8 +33,9 @@ class FunctionProblem(Problem):
     def __init__(self, design: Design) -> None:
         self.design, task = design, function_task(design)
         self.frame, self._sampled = Frame(0j, complex(task.ground)), task.pairs is None
-        self.noun = "formula's values" if self._sampled else "pairs"
-        self.inputs, self.outputs = (angles[:: SEARCH_STRIDE if self._sampled else 1] for angles in read_pairs(task))
+        self.noun = "formula or its swings" if self._sampled else "pairs"
+        self.inputs, self.outputs = read_pairs(task)
+        self._searched = np.union1d(0, np.argsort(self.inputs)[searched_positions(len(self.inputs), MOST_SEARCHED)])
         self.condition_count = len(self.inputs)
         spins = np.exp(1j * (self.outputs - self.inputs))[:, None]
         self.conditions = Conditions.of(map(condition_rows, spins, np.exp(-1j * self.inputs)[:, None] - spins))
@@ -52,7 +53,8 @@ class FunctionProblem(Problem):
     def four_bars(self, dyads: Sequence[Array]) -> FourBars:
         # Both pivots carry a pin, so a root at infinity is put on a pivot, where it counts as no linkage.
         pins = np.where(slides(dyads[0]), _PIVOTS, places(dyads[0]))
-        inputs, outputs = (angles.reshape(-1, *[1] * (pins.ndim - 1)) for angles in (self.inputs, self.outputs))
+        kept = self._searched if pins.ndim > 1 else slice(None)
+        inputs, outputs = (angles[kept].reshape(-1, *[1] * (pins.ndim - 1)) for angles in (self.inputs, self.outputs))
         a, b = pins[..., 0] * np.exp(1j * inputs), 1 + (pins[..., 1] - 1) * np.exp(1j * outputs)
         no = np.zeros((), bool)
         return FourBars(_PIVOTS[0], a, b, _PIVOTS[1], (no, no, no, no), np.zeros(inputs.shape), inputs)

@@ -12,7 +12,7 @@ from mechcad.synthesis.guidance.poses import Poses
 PASSES = 3
 
 
-def nearest_poses(poses: Poses, rate_rows: Sequence[Array], dyads: Sequence[Array]) -> tuple[Array, Array, Array]:
+def nearest_poses(poses: Poses, dyads: Sequence[Array]) -> tuple[Array, Array, Array]:
     """The guided point and the coupler's angle [pose, ...] where each linkage comes nearest, and its worst miss [...].
 
     A pose is moved by e = (ΔP, radius·Δφ). Each dyad's change of length is J·e to first order, so the least e that
@@ -35,8 +35,8 @@ def nearest_poses(poses: Poses, rate_rows: Sequence[Array], dyads: Sequence[Arra
         shift, turn = _least_move(gradients, needed)
     # A step that has not died away means that the linkage does not come near this pose at all.
     misses = np.hypot(abs(shift), turn) + np.hypot(abs(shift - last_shift), turn - last_turn)
-    for index, rows in enumerate(rate_rows):
-        for form in bilinear_forms(rows):
+    for index, rows in enumerate(poses.rows):
+        for form in bilinear_forms(rows[1:]) if len(rows) > 1 else ():
             own = [(along[index], moment[index]) for along, moment in gradients]
             rate_shift, rate_turn = _least_move(own, [_drift(form, dyad) for dyad in dyads])
             misses[index] = np.maximum(misses[index], np.hypot(abs(rate_shift), rate_turn))

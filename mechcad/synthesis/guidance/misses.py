@@ -13,8 +13,8 @@ from mechcad.synthesis.four_bars.problem import MOST_EXACT, out_of_reach, within
 from mechcad.synthesis.guidance.poses import RATES, Poses, read_poses
 from mechcad.synthesis.proposal import Fit, Proposal
 
-MET = 1e-6  # of the task's size
-JERK_STEP = 1e-5  # radians of input
+MET = 1e-7  # of the task's size
+JERK_STEP = 1e-4  # radians of input
 
 
 def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
@@ -23,7 +23,7 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
     poses, reached = read_poses(design), np.flatnonzero(within_reach(proposal, mover))
     inputs = np.array(proposal.precision_inputs)[reached]
     simulated = _body_derivatives(mover, inputs, poses)
-    misses = [_misses(simulated[:, column], poses, index) for column, index in enumerate(reached)]
+    misses = [_misses(simulated[:, column], poses, index) for column, index in enumerate(reached.tolist())]
     worst = np.array([np.linalg.norm(own, axis=1).max() for own in misses])
     findings = list(out_of_reach(proposal, "task.poses"))
     if worst.max() > MET * max(poses.size, mover.mechanism.size):

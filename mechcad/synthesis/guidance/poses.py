@@ -1,7 +1,7 @@
 """The poses of a guidance task, checked and written as Taylor series."""
 
 from dataclasses import dataclass
-from itertools import combinations
+from functools import cached_property
 from math import factorial
 
 import numpy as np
@@ -10,6 +10,7 @@ from mechcad.design import Design
 from mechcad.design.tasks import GuidanceTask, Pose
 from mechcad.findings import InputError, error
 from mechcad.geometry import Array, flat, wrapped
+from mechcad.synthesis.burmester.conditions import condition_rows
 
 RATES = ("velocity", "acceleration", "jerk")
 MOMENT = 0.25  # of the task's size: rates are weighed by their effect while the body moves this far
@@ -28,11 +29,11 @@ class Poses:
     turns: tuple[Array, ...]
     size: float
 
-    @property
+    @cached_property
     def places(self) -> Array:
         return np.array([terms[0] for terms in self.shifts])
 
-    @property
+    @cached_property
     def angles(self) -> Array:
         return np.array([terms[0] for terms in self.turns])
 
@@ -44,6 +45,15 @@ class Poses:
     def radius(self) -> float:
         """The length that weighs a missed angle against a missed place."""
         return self.size / 2
+
+    @cached_property
+    def rows(self) -> list[Array]:
+        """Each pose's conditions on a dyad, [order, 7]."""
+        pairs = zip(map(_spin_series, self.turns), self.shifts, strict=True)
+        return [condition_rows(spin, shift - spin * self.places[0]) for spin, shift in pairs]
+
+    def only(self, indices: Array) -> "Poses":
+        return Poses(tuple(self.shifts[i] for i in indices), tuple(self.turns[i] for i in indices), self.size)
 
 
 def read_poses(design: Design) -> Poses:
@@ -66,7 +76,7 @@ def read_poses(design: Design) -> Poses:
     return Poses(tuple(shifts), tuple(turns), size)
 
 
-def spin_series(turn: Array) -> Array:
+def _spin_series(turn: Array) -> Array:
     """The Taylor terms of q = e^(iφ) from those of φ, by q' = iφ'·q."""
     spin = [np.exp(1j * turn[0])]
     for order in range(1, len(turn)):
@@ -86,12 +96,12 @@ def _check_rates(pose: Pose, key: str) -> None:
 
 
 def _check_repeats(poses: tuple[Pose, ...], size: float) -> None:
-    for (first, a), (second, b) in combinations(enumerate(poses, start=1), 2):
-        if abs(complex(*a.at) - complex(*b.at)) <= SAME * size and abs(wrapped(a.angle - b.angle)) <= SAME:
-            remedy = (
-                "Remove one: a linkage comes back to its poses by itself. To fix the direction there, add a velocity."
-            )
-            raise InputError(error("repeated-pose", f"task.poses[{second}] repeats task.poses[{first}].", remedy))
+    places, angles = flat([pose.at for pose in poses]), np.array([pose.angle for pose in poses])
+    for first, second in np.argwhere(np.triu(abs(places[:, None] - places) <= SAME * size, 1)):
+        if abs(wrapped(angles[first] - angles[second])) <= SAME:
+            message = f"task.poses[{second + 1}] repeats task.poses[{first + 1}]."
+            remedy = "Remove one: a linkage comes back by itself. To fix its direction there, add a velocity."
+            raise InputError(error("repeated-pose", message, remedy))
 
 
 def _size(poses: tuple[Pose, ...]) -> float:

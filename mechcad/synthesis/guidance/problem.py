@@ -9,16 +9,17 @@ from mechcad.findings import InputError, NoAnswer, error
 from mechcad.geometry import Array, flat, wrapped
 from mechcad.kinematics.motion import Mover
 from mechcad.mechanism import Mechanism
-from mechcad.synthesis.burmester.conditions import Conditions, condition_rows, null_space
+from mechcad.synthesis.burmester.conditions import Conditions, null_space
 from mechcad.synthesis.burmester.dyads import CENTRE, CIRCLE, dyads_at, places, slides
-from mechcad.synthesis.four_bars.problem import Frame, Problem
+from mechcad.synthesis.four_bars.problem import Frame, Problem, searched_positions
 from mechcad.synthesis.four_bars.traits import FourBars, Traits
 from mechcad.synthesis.guidance.best_fit import nearest_poses
 from mechcad.synthesis.guidance.chain import chain
 from mechcad.synthesis.guidance.misses import measure
-from mechcad.synthesis.guidance.poses import Poses, read_poses, spin_series
+from mechcad.synthesis.guidance.poses import Poses, read_poses
 from mechcad.synthesis.proposal import Fit, Proposal
 
+MOST_SEARCHED = 33
 WORKSHOP_SIZE = 60.0  # mm: a smaller task is searched as if it were this large, so that its links can be made
 
 
@@ -36,9 +37,8 @@ class GuidanceProblem(Problem):
         shifts = tuple(np.r_[frame.local(terms[0]), terms[1:] / frame.unit] for terms in poses.shifts)
         self.poses = Poses(shifts, poses.turns, poses.size / frame.size)
         self.traced = complex(shifts[0][0])
-        spins = [spin_series(turn) for turn in poses.turns]
-        rows = [condition_rows(spin, shift - spin * self.traced) for spin, shift in zip(spins, shifts, strict=True)]
-        self.conditions, self._rate_rows = Conditions.of(rows), [own[1:] for own in rows]
+        self.conditions = Conditions.of(self.poses.rows)
+        self._searched = self.poses.only(searched_positions(len(shifts), MOST_SEARCHED))
 
     def refuse_if_no_four_bar_motion(self) -> None:
         """Raises NoAnswer for the motions that one joint does, and for translations that no four-bar does."""
@@ -57,22 +57,23 @@ class GuidanceProblem(Problem):
             raise NoAnswer(error("single-pivot", message, "A single pivot there does it; or turn or shift one pose."))
 
     def four_bars(self, dyads: Sequence[Array]) -> FourBars:
-        shape = (-1, *[1] * (dyads[0].ndim - 2))
-        return self._posed(dyads, self.poses.places.reshape(shape), self.poses.angles.reshape(shape))
+        poses, shape = self._poses_for(dyads), (-1, *[1] * (dyads[0].ndim - 2))
+        return self._posed(dyads, poses.places.reshape(shape), poses.angles.reshape(shape))
 
     def fitted(self, dyads: Sequence[Array]) -> tuple[FourBars, Array]:
         with np.errstate(all="ignore"):
-            points, angles, miss = nearest_poses(self.poses, self._rate_rows, dyads)
+            points, angles, miss = nearest_poses(self._poses_for(dyads), dyads)
         return self._posed(dyads, points, angles), miss
+
+    def _poses_for(self, dyads: Sequence[Array]) -> Poses:
+        return self._searched if dyads[0].ndim > 2 else self.poses
 
     def _posed(self, dyads: Sequence[Array], points: Array, angles: Array) -> FourBars:
         """With the guided point at `points` and the coupler turned by `angles`, each [pose, ...]."""
-        first, second = map(places, dyads)
+        poses, (first, second) = self._poses_for(dyads), map(places, dyads)
         a, b = (points + np.exp(1j * angles) * (dyad[..., CIRCLE] - self.traced) for dyad in (first, second))
         shape = (-1, *[1] * (a.ndim - 1))
-        speed, spin = (
-            np.reshape([(*t, 0)[1] for t in terms], shape) for terms in (self.poses.shifts, self.poses.turns)
-        )
+        speed, spin = (np.reshape([(*t, 0)[1] for t in terms], shape) for terms in (poses.shifts, poses.turns))
         rates = ((a - first[..., CENTRE]).conj() * (speed + 1j * spin * (a - points))).imag
         (at_a0, at_a), (at_b0, at_b) = (np.moveaxis(slides(dyad), -1, 0) for dyad in dyads)
         return FourBars(first[..., CENTRE], a, b, second[..., CENTRE], (at_a0, at_a, at_b, at_b0), rates)
@@ -82,7 +83,8 @@ class GuidanceProblem(Problem):
         points = flat(random.normal(0, 0.9, (count, 2, 2)))
         for point, box in ((CENTRE, require.fixed_pivots_in), (CIRCLE, require.moving_pivots_in)):
             if box:
-                points[:, point] = self.frame.local(flat(random.uniform(*np.sort(box, axis=0), (count, 2))))
+                low, high = np.sort(box, axis=0)
+                points[:, point] = self.frame.local(flat(random.uniform(low, high, (count, 2))))
         return dyads_at(points)
 
     def wanted(self, index: int, dyads: Array) -> Array:
