@@ -1,19 +1,22 @@
 """`[require]` and `[choose]` as terms of a cost, over a batch of planar linkages. Points are complex numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from mechcad.design import Design
+from mechcad.findings import InputError, error, listing
 from mechcad.geometry import Array, flat
 from mechcad.synthesis.descent import Cost, Goal
 
-STIFF = 1000.0  # per radian or per size: a hard limit outweighs every preference
+# Per radian or per size. A search tightens the limits by stages, until they outweigh every preference.
+STIFFNESSES = GENTLE, FIRM, STIFF = 8.0, 100.0, 1000.0
 MARGIN = 1e-3  # a penalty gives way a little, so it starts this far inside its limit
-NEAR_WEIGHT, NEAR_ENOUGH = 10.0, 1e-5
+NEAR_WEIGHT = 10.0
 DISTINCT = 0.2  # two candidates differ when some joint lies this many sizes apart
 MOST_CANDIDATES = 6
+JOINT_ROOM = 12.0  # mm between two joints of a link, for small hardware
 
 
 @dataclass(frozen=True)
@@ -26,10 +29,13 @@ class Limited:
     lengths: Array
     transmission: Array
 
-    def cost(self, design: Design, goals: tuple[Goal, ...], *preferences: Array, stiffness: float = STIFF) -> Cost:
-        """A method's own goals and preferences, together with what the design asks for."""
+    def cost(self, design: Design, goals: tuple[Goal, ...], *preferences: Array, stiffness: float) -> Cost:
+        """A method's own goals and preferences, together with what the design asks for.
+
+        A low `stiffness` relaxes the limits and the chosen pivots alike, so that a rough design can move freely.
+        """
         if design.choose.near:
-            gaps = near_gaps(design, self.fixed) / (NEAR_ENOUGH * self.size)
+            gaps = near_gaps(design, self.fixed) / self.size * stiffness**2 / 4
             goals = (*goals, Goal(NEAR_WEIGHT, np.concatenate([gaps.real, gaps.imag], axis=-1)))
         limits = [stiffness * (excess + MARGIN) for excess in self._excesses(design)]
         return Cost(goals, np.concatenate([*preferences, *limits], axis=-1))
@@ -46,6 +52,13 @@ class Limited:
                 for values, ends in zip((pivots.real, pivots.imag), zip(*box, strict=True), strict=True):
                     yield (min(ends) - values) / self.size
                     yield (values - max(ends)) / self.size
+
+
+def check_near(design: Design, pivots: Sequence[str]) -> None:
+    count = len(design.choose.near or ())
+    if count > len(pivots):
+        message = f"choose.near has {count} places, but there is nothing to place beyond {listing(pivots)}."
+        raise InputError(error("bad-near", message, "Give one place for each fixed pivot, at most."))
 
 
 def near_gaps(design: Design, fixed: Array) -> Array:

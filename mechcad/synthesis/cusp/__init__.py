@@ -13,6 +13,7 @@ from mechcad.synthesis.cusp.conditions import SAME_PLACE, Conditions, impossible
 from mechcad.synthesis.cusp.confirm import measure, passages
 from mechcad.synthesis.cusp.linkages import ADJUSTED, Linkages
 from mechcad.synthesis.cusp.search import best_linkages
+from mechcad.synthesis.penalties import check_near
 from mechcad.synthesis.proposal import Proposal, Proposals
 
 __all__ = ["measure", "synthesise"]
@@ -20,6 +21,7 @@ __all__ = ["measure", "synthesise"]
 
 def synthesise(design: Design) -> Proposals:
     task = Conditions.of(design)
+    check_near(design, ("A0", "B0") if task.block else ("A0",))
     with np.errstate(all="ignore"):
         families = (one_cusp if len(task.cusps) == 1 else two_cusps).families(task)
         proposals = [_proposal(task, linkage) for linkage in best_linkages(design, task, families)]
@@ -47,8 +49,8 @@ def _proposal(task: Conditions, linkage: Linkages) -> Proposal:
         "tangents": [line_degrees(passage.tangent) for passage in passages(mover_for(mechanism), inputs)],
     }
     if task.adjusted_crank:
-        (passage,) = passages(mover_for(mechanism.in_setting(ADJUSTED)), [0.0])
-        details[ADJUSTED] = {"crank": task.adjusted_crank, "tangent": line_degrees(passage.tangent)}
+        tangent = float(linkage.adjusted(task.adjusted_crank).tangent)
+        details[ADJUSTED] = {"crank": task.adjusted_crank, "tangent": line_degrees(tangent)}
     return Proposal(mechanism, inputs, ("circuit",) if barred else (), details)
 
 

@@ -41,7 +41,8 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
         findings += _faults(f"cusp {number}", passage, cusp, tangent, mechanism.size)
     for name in mechanism.settings:
         (passage,) = passages(mover_for(mechanism.in_setting(name)), [0.0])
-        findings += _faults(f"cusp 1 in the setting '{name}'", passage, task.cusps[0], None, mechanism.size)
+        tangent = np.radians(proposal.details[name]["tangent"])
+        findings += _faults(f"cusp 1 in the setting '{name}'", passage, task.cusps[0], tangent, mechanism.size)
     if not mover.reach.period and not proposal.defects:
         low, high = map(mechanism.input_text, mover.reach.limits)
         message = f"The crank cannot turn fully: it rocks between dead points at {low} and {high}."

@@ -43,6 +43,15 @@ class Linkages:
         """The pivot moves along the crank, so the instant centre stays at the cusp."""
         return replace(self, a0=self.a + (self.a0 - self.a) * crank / self.crank)
 
+    @property
+    def tangent(self) -> Array:
+        """The direction at the first cusp: the inflection circle's diameter, from its chords along the two rays."""
+        pin, pivot = self.a - self.cusp, self.a0 - self.cusp
+        chord = pin * pivot / (pivot - pin)
+        beside = ((self.b - self.cusp) / self.guide).imag * (-1 if self.block else 1)
+        along = (abs(chord) ** 2 - beside * (chord / self.guide).imag) / (chord / self.guide).real
+        return np.angle(self.guide * (along + 1j * beside))
+
     def pressure(self, turn: Any) -> Array:
         """The cosine of the transmission angle after the crank has turned; over 1 where the loop cannot close."""
         pin = self.a0 + (self.a - self.a0) * np.exp(1j * turn)

@@ -9,11 +9,13 @@ from mechcad.geometry import Array
 from mechcad.synthesis.cusp.conditions import Conditions
 from mechcad.synthesis.cusp.linkages import Family, Linkages
 from mechcad.synthesis.descent import Cost, descend
-from mechcad.synthesis.penalties import Limited, distinct, near_gaps
+from mechcad.synthesis.penalties import GENTLE, JOINT_ROOM, STIFFNESSES, Limited, distinct, near_gaps
 
-DRAWS, STARTS, STEPS = 4000, 32, 40
+DRAWS, STARTS, STEPS = 6000, 64, 20
 EVEN = 4.0  # a linkage's extent over its shortest dimension, beyond which it pays for its proportions
 ROCKING, INNER_BLOCK = 2.5, 0.7  # penalties: for no full turn; for a block inside the crank's circle
+MOST_ROOM = 0.15  # of the task's size: a tiny task is not made to bear all the room that joints need
+USEFUL_TURN = np.radians(15)  # of the tangent, by an adjustment
 WORTH_LISTING = 3.0  # how much more than the best another member of a family may cost
 
 
@@ -32,8 +34,10 @@ def best_linkages(design: Design, task: Conditions, families: list[Family]) -> l
 def _optima(design: Design, task: Conditions, family: Family) -> list[tuple[float, Linkages]]:
     cost = partial(_cost, design, task, family)
     choices = np.random.default_rng(0).standard_normal((DRAWS if family.free else 1, family.free))
-    choices = choices[np.argsort(cost(choices).total, kind="stable")]
-    choices, totals = descend(cost, choices[distinct(choices, 1.0, STARTS) if family.free else [0]], STEPS)
+    choices = choices[np.argsort(cost(GENTLE, choices).total, kind="stable")]
+    choices = choices[distinct(choices, 0.5, STARTS) if family.free else [0]]
+    for stiffness in STIFFNESSES:
+        choices, totals = descend(partial(cost, stiffness), choices, STEPS)
     return [(total, family.build(choice)) for total, choice in zip(totals, choices, strict=True)]
 
 
@@ -41,13 +45,16 @@ def _fixed(linkages: Linkages) -> Array:
     return np.stack([linkages.a0, linkages.b] if linkages.block else [linkages.a0], axis=-1)
 
 
-def _cost(design: Design, task: Conditions, family: Family, choices: Array) -> Cost:
+def _cost(design: Design, task: Conditions, family: Family, stiffness: float, choices: Array) -> Cost:
     main = family.build(choices)
     settings = [main, main.adjusted(task.adjusted_crank)] if task.adjusted_crank else [main]
     pressure = np.stack([setting.worst_pressure(*main.span) for setting in settings], axis=-1)
     sizes = np.stack([size for setting in settings for size in _dimensions(setting)], axis=-1)
     extent = sizes.max(-1, keepdims=True)
-    if task.adjusted_crank:  # the two holes in the crank need room, though less than two joints do
+    unturned = np.zeros_like(extent)
+    if task.adjusted_crank:
+        unturned = 4 * (np.sin(USEFUL_TURN) - abs(np.sin(settings[1].tangent - main.tangent)))[..., None]
+        # The two holes in the crank need room, though less than two joints do.
         sizes = np.concatenate([sizes, 2 * abs(main.crank - task.adjusted_crank)[..., None]], axis=-1)
     sound = (sizes[..., :3].min(-1) > 1e-6 * extent[..., 0]) & (main.pressure(0.0) < 1 - 1e-9)
     awkward = np.where(main.turns_fully, INNER_BLOCK * (main.block & (main.crank > abs(main.b - main.a0))), ROCKING)
@@ -55,15 +62,19 @@ def _cost(design: Design, task: Conditions, family: Family, choices: Array) -> C
     lengths = abs(np.diff(np.concatenate([main.a0[..., None], moving], axis=-1)))
     # Past a dead point the angle goes on below zero, so that the search still has a slope to follow.
     transmission = np.arccos(np.minimum(pressure, 1)) - np.log(np.maximum(pressure, 1))
+    sizes = np.maximum(sizes, 1e-9 * extent)
     growth = np.log(extent / (2 * task.size))
     return Limited(task.size, _fixed(main), moving, lengths, transmission).cost(
         design,
         (),
         np.pi / 2 - transmission,
         20 * (0.1 - transmission),
-        np.log(extent / (EVEN * np.maximum(sizes, 1e-9 * extent))),
+        np.log(extent / (EVEN * sizes)),
+        3 * np.log(min(JOINT_ROOM, MOST_ROOM * task.size) / sizes),
+        unturned,
         0.3 * np.concatenate([growth, -growth], axis=-1),
         np.where(sound, awkward, np.nan)[..., None],
+        stiffness=stiffness,
     )
 
 
@@ -73,4 +84,6 @@ def _dimensions(linkages: Linkages) -> list[Array]:
     if linkages.block:
         frame = abs(linkages.b - linkages.a0)
         return [crank, arm, frame, abs(frame - crank), frame + crank]
-    return [crank, arm, abs(linkages.a - linkages.b), abs(linkages.b - linkages.cusp)]
+    coupler = abs(linkages.a - linkages.b)
+    # The slider comes within the difference of these two lengths of the crank's pivot.
+    return [crank, arm, coupler, abs(linkages.b - linkages.cusp), 1.5 * abs(coupler - crank)]

@@ -1,13 +1,16 @@
 """The `six-bar` task: a Stephenson III linkage whose point P passes four to seven places exactly."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mechcad.design import Design
 from mechcad.findings import Finding, NoAnswer, error
 from mechcad.geometry import Array
-from mechcad.kinematics.measures import SAMPLES
-from mechcad.synthesis.penalties import MOST_CANDIDATES, STIFF, near_gaps
-from mechcad.synthesis.proposal import Proposals
+from mechcad.kinematics import mover_for
+from mechcad.kinematics.measures import SAMPLES, least
+from mechcad.synthesis.penalties import MOST_CANDIDATES, STIFF, check_near, near_gaps
+from mechcad.synthesis.proposal import Proposal, Proposals
 from mechcad.synthesis.six_bar.chain import Chain
 from mechcad.synthesis.six_bar.confirm import measure
 from mechcad.synthesis.six_bar.roots import every_root, labelled
@@ -18,11 +21,13 @@ from mechcad.synthesis.six_bar.trial import Trials
 __all__ = ["measure", "synthesise"]
 
 SENSIBLE = 1.5  # how much more than the soundest design another may pay for its proportions, and rank beside it
+BINDING = np.radians(15)
 CURVE_DEGREE = 6
 
 
 def synthesise(design: Design) -> Proposals:
     chain = Chain.of(Target.of(design))
+    check_near(design, ("A0", "B0", "C0"))
     if design.require.type not in (None, "six-bar"):
         message = f"This task gives a six-bar, never a {design.require.type}."
         raise NoAnswer(error("require-type", message, "Leave out require.type."))
@@ -33,8 +38,8 @@ def synthesise(design: Design) -> Proposals:
         rows = search(design, chain)
         if not len(rows):
             raise NoAnswer(_why_none(chain.target))
-        rows = _ranked(design, chain, chain.distinct(rows, MOST_CANDIDATES))
-    return Proposals([chain.proposal(row) for row in rows])
+        rows = chain.distinct(_ranked(design, chain, rows), MOST_CANDIDATES)
+    return Proposals([_short_of_binding(chain.proposal(row)) for row in rows])
 
 
 def _ranked(design: Design, chain: Chain, rows: Array) -> Array:
@@ -42,18 +47,30 @@ def _ranked(design: Design, chain: Chain, rows: Array) -> Array:
     target, trials = chain.target, Trials.of(chain, rows)
     stroke = trials.stroke(SAMPLES)
     transmission = trials.transmission(stroke).min(-1)
-    merit = -np.fmin(transmission, trials.transmission(trials.return_stroke()).min(-1))
-    if target.straight:
-        merit = abs(trials.traced(stroke).imag).max(-1)
+    transmission = np.fmin(transmission, trials.transmission(trials.return_stroke()).min(-1))
+    merit = abs(trials.traced(stroke).imag).max(-1) if target.straight else -transmission
     penalty = np.nan_to_num(cost(design, chain, STIFF, rows).penalty, nan=np.inf)
+    awkward = penalty > penalty.min() + SENSIBLE
     distance = np.linalg.norm(near_gaps(design, target.placed(chain.pivots(rows)[0])), axis=-1) / target.size
-    return rows[np.lexsort([merit, np.where(penalty > penalty.min() + SENSIBLE, penalty, 0), distance.round(4)])]
+    return rows[np.lexsort([merit, awkward, distance.round(4)])]
+
+
+def _short_of_binding(proposal: Proposal) -> Proposal:
+    """A crank that only just gets round is no use as one, so it is given the task's span as its range."""
+    mover, inputs = mover_for(proposal.mechanism), proposal.precision_inputs
+    span = min(inputs), max(inputs)
+    if not mover.reach.period:
+        return proposal
+    within, beyond = (least(mover.transmission, part)[1] for part in (span, (span[1], span[0] + mover.reach.period)))
+    if beyond >= min(BINDING, within / 2):
+        return proposal
+    return replace(proposal, mechanism=replace(proposal.mechanism, range=span))
 
 
 def _why_none(target: Target) -> Finding:
     count = len(target.points)
     if count > CURVE_DEGREE and _off_circle(target) < IN_LINE:
-        message = f"The {count} points lie on or near one line or circle. A coupler's path meets one in 6 at most."
+        message = f"The {count} points lie on or near one line or circle, and P can meet one in six places at most."
         return error("too-many-points", message, "Leave out one point; the path between the rest keeps its shape.")
     message = "No six-bar was found that passes the points in order without a dead point between them."
     if target.free.model_dump(exclude_none=True):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mechcad.design import Design
-from mechcad.findings import error
+from mechcad.findings import error, warning
 from mechcad.geometry import Array, carry, flat, vec
 from mechcad.kinematics.measures import SAMPLES, least
 from mechcad.kinematics.motion import Mover
@@ -29,6 +29,10 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
     if not proposal.defects and not misses.max() <= EXACT * mechanism.size:
         message = f"P misses point {misses.argmax() + 1} by {misses.max():.3g} mm."
         findings.append(error("misses-point", message, "Change the task a little."))
+    if proposal.mechanism.range:
+        low, high = map(mechanism.input_text, mechanism.span)
+        message = f"The crank can go on round, but nearly locks on the way, so it is built for {low} to {high} only."
+        findings.append(warning("crank-rocks", message, "Rock it within that range."))
     worst = float(misses.max())
     if target.straight:
         span = inputs.min(), inputs.max()

@@ -4,15 +4,18 @@ import numpy as np
 
 from mechcad.design import Design
 from mechcad.geometry import Array, flat, vec
+from mechcad.synthesis.penalties import JOINT_ROOM
 from mechcad.synthesis.six_bar.loops import Loops
 from mechcad.synthesis.six_bar.target import Target
 
 COMFORTABLE = np.radians(40)  # a transmission angle
 DEGENERATE, SHORTEST, LONGEST = 0.005, 0.2, 1.5
-JOINT_ROOM, MOST_ROOM = 12.0, 0.4  # mm that two small joints need; a tiny path is not made to bear all of that
+MOST_ROOM = 0.4  # a tiny path is not made to bear all the room that joints need
 LEAST_STEP, MOST_SWING = np.radians([6, 320])  # of the crank: between two points, and over all
-ENGINE_LIKE = 0.92
-GENTLE = 8.0  # the stiffness of the user's limits while a design is still rough
+ENGINE_LIKE = 0.92  # minus the product of the cosines between crank and rod at the two ends
+HARMLESS_PASSES = 2
+_BARS = ((0, 3), (1, 4), (2, 5), (3, 6), (4, 6), (5, 6))  # by the joints at their ends
+_BAR_AND_PIN = np.array([(*bar, pin) for bar in _BARS for pin in range(7) if pin not in bar]).T
 
 
 def proportions(design: Design, target: Target, lengths: Array) -> Array:
@@ -40,3 +43,15 @@ def free_timing(drive: Loops, rows: Array) -> Array:
     short = np.where(steps > 0, LEAST_STEP - steps, np.nan)
     engine = ENGINE_LIKE + bends[..., 0] * bends[..., -1]
     return np.concatenate([10 * short, 10 * (onward[..., -1:] - MOST_SWING), 2 * engine], axis=-1)
+
+
+def tangle(joints: Array) -> Array:
+    """Each pin that a link passes over restricts the order of the layers, and too many leave no order at all.
+
+    `joints` is [7, ..., sample], as `Trials.joints` gives it.
+    """
+    start, end, pin = joints[_BAR_AND_PIN]
+    place = (pin - start) * (end - start).conj()
+    beside = (place.real > 0) & (place.real < abs(end - start) ** 2)
+    passes = (np.diff(place.imag > 0) & (beside[..., 1:] | beside[..., :-1])).any(-1)
+    return 0.6 * (passes.sum(0)[..., None] - HARMLESS_PASSES)

@@ -7,16 +7,19 @@ import numpy as np
 from mechcad.design import Design
 from mechcad.geometry import Array
 from mechcad.synthesis.descent import Cost, Goal, descend
-from mechcad.synthesis.penalties import STIFF, Limited
+from mechcad.synthesis.penalties import FIRM, GENTLE, STIFF, Limited
 from mechcad.synthesis.six_bar.chain import Chain
-from mechcad.synthesis.six_bar.preferences import COMFORTABLE, GENTLE, free_timing, proportions
+from mechcad.synthesis.six_bar.preferences import COMFORTABLE, free_timing, proportions, tangle
 from mechcad.synthesis.six_bar.seeds import seeds
+from mechcad.synthesis.six_bar.target import Target
 from mechcad.synthesis.six_bar.trial import Trials
 
 # Each stage keeps this many distinct designs, and takes this many steps with the limits this stiff.
-STAGES = ((72, 12, GENTLE), (28, 20, 100.0), (12, 16, STIFF))
+STAGES = ((72, 12, GENTLE), (28, 20, FIRM), (12, 16, STIFF))
 STRAIGHT_ENOUGH, SMOOTH_ENOUGH = 5e-5, 0.1  # rms distance from the chords, below which there is little to gain
 ATTEMPTS, SOUND = 4, 25.0  # the search ends early once its best design pays less than this in penalties
+AMPLE = np.radians(60)  # with no line to straighten, the transmission angle is raised toward this
+BETWEEN_SAMPLES, ERROR_SHARE = np.radians(0.4), 0.95  # allowances for what the samples of the motion miss
 ROCKING_TIMED, ROCKING_UNTIMED = 0.8, 1.7  # for a crank that cannot turn fully; timing leaves less choice in that
 
 
@@ -38,34 +41,36 @@ def cost(design: Design, chain: Chain, stiffness: float, rows: Array) -> Cost:
     """The rest of the turn counts only once the limits are at full stiffness: it is slow to follow."""
     target, trials = chain.target, Trials.of(chain, rows)
     stroke = trials.stroke()
-    traced, transmission, preferences = trials.traced(stroke), trials.transmission(stroke), []
+    transmission, joints = trials.transmission(stroke), trials.joints(stroke)
+    goal, preferences = _path_terms(design, target, joints[-1], stiffness)
     if stiffness == STIFF:
-        rest = trials.transmission(trials.return_stroke())
-        transmission = np.concatenate([transmission, np.nan_to_num(rest, nan=np.pi / 2)], axis=-1)
-        preferences.append((ROCKING_UNTIMED if target.inputs is None else ROCKING_TIMED) * np.isnan(rest[..., :1]))
-    aside, overshoot = _against_chords(target.points, traced)
-    enough = STRAIGHT_ENOUGH if target.straight else SMOOTH_ENOUGH
-    if target.straight and design.require.max_error is not None:
-        preferences.append(
-            stiffness / 10 * (np.log(abs(traced.imag) * target.size / design.require.max_error + 1e-9) + 0.05)
-        )
+        onward = trials.return_stroke()
+        rest = trials.transmission(onward)
+        rocks = np.isnan(rest[..., :1])
+        joints = np.concatenate([joints, np.where(rocks, joints[..., -1:], trials.joints(onward))], axis=-1)
+        transmission = np.concatenate([transmission, np.where(rocks, np.pi / 2, rest)], axis=-1)
+        preferences.append((ROCKING_UNTIMED if target.inputs is None else ROCKING_TIMED) * rocks)
     if not target.straight:
-        preferences.append(1.0 * (np.radians(60) - transmission))
+        preferences.append(AMPLE - transmission)
     if target.inputs is None:
         preferences.append(free_timing(chain.drive, chain.halves(rows)[0]))
-    fixed, moving = chain.pivots(rows)
-    lengths = chain.lengths(rows)
-    frame = abs(fixed - np.roll(fixed, 1, axis=-1))
-    moving = np.insert(moving, 0, 0, axis=-1)
-    return Limited(target.size, target.placed(fixed), target.placed(moving), lengths * target.size, transmission).cost(
-        design,
-        (Goal(1.0, aside / (enough * np.sqrt(aside.shape[-1]))),),
-        *preferences,
-        10 * overshoot,
-        4 * (COMFORTABLE - transmission),
-        proportions(design, target, np.concatenate([lengths, frame], axis=-1)),
-        stiffness=stiffness,
-    )
+    (fixed, moving), lengths = chain.pivots(rows), chain.lengths(rows)
+    spacings = np.concatenate([lengths, abs(fixed - np.roll(fixed, 1, axis=-1))], axis=-1)
+    preferences += [4 * (COMFORTABLE - transmission), tangle(joints[..., ::2]), proportions(design, target, spacings)]
+    places = target.placed(fixed), target.placed(np.insert(moving, 0, 0, axis=-1))
+    limited = Limited(target.size, *places, lengths * target.size, transmission - BETWEEN_SAMPLES)
+    return limited.cost(design, (goal,), *preferences, stiffness=stiffness)
+
+
+def _path_terms(design: Design, target: Target, traced: Array, stiffness: float) -> tuple[Goal, list[Array]]:
+    """P should keep to the chords. For points in line that is the task, and `max_error` limits it."""
+    aside, overshoot = _against_chords(target.points, traced)
+    enough, most = STRAIGHT_ENOUGH if target.straight else SMOOTH_ENOUGH, design.require.max_error
+    preferences = [10 * overshoot]
+    if target.straight and most:
+        shares = abs(traced.imag) * target.size / (ERROR_SHARE * most)
+        preferences.append(stiffness / 10 * np.log(shares + 1e-9))
+    return Goal(1.0, aside / (enough * np.sqrt(aside.shape[-1]))), preferences
 
 
 def _against_chords(points: Array, traced: Array) -> tuple[Array, Array]:

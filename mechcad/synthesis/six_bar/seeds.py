@@ -8,10 +8,10 @@ import numpy as np
 from mechcad.design import Design
 from mechcad.design.schema import Choose
 from mechcad.geometry import Array
-from mechcad.synthesis.penalties import Limited, distinct
+from mechcad.synthesis.penalties import GENTLE, Limited, distinct
 from mechcad.synthesis.six_bar.chain import Chain
 from mechcad.synthesis.six_bar.loops import Loops, cross, drive_roots, guide_roots, path_normal
-from mechcad.synthesis.six_bar.preferences import COMFORTABLE, GENTLE, free_timing, proportions
+from mechcad.synthesis.six_bar.preferences import COMFORTABLE, free_timing, proportions
 
 DRAWS, BENT, DRIVES, GUIDES, PAIRS = 16_000, 1200, 60, 200, 1600
 

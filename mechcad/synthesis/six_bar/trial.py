@@ -58,6 +58,14 @@ class Trials:
     def traced(self, poses: Poses) -> Array:
         return self.crank * (np.exp(1j * poses.crank) - 1) + self.rod * (np.exp(1j * poses.rod) - 1)
 
+    def joints(self, poses: Poses) -> Array:
+        """A0, B0, C0, A, B, C and P: [7, ..., sample]."""
+        traced, arms = self.traced(poses), self.arms * np.exp(1j * poses.coupler)
+        fixed = (-self.crank - self.rod, *(-self.arms - self.rockers))
+        return np.stack(
+            np.broadcast_arrays(*fixed, traced - self.rod * np.exp(1j * poses.rod), *(traced - arms), traced)
+        )
+
     def transmission(self, poses: Poses) -> Array:
         """The angles [..., sample × 4] that `kinematics.statics` defines, in closed form for this chain.
 
