@@ -53,11 +53,11 @@ class Constraints:
             kept = [(a, b) for a, b in pairs if np.ptp(((a @ anywhere) * (b @ anywhere)).sum(axis=0)) > 1e-7]
             self.groups.append(Group(joint, links, len(products) + np.arange(len(kept))))
             products += kept
-        self._factors = np.array(products).reshape(len(products), 6, -1)
+        self._factors: Array = np.array(products).reshape(len(products), 6, -1)
         self._constants = self._dots(origin[None])[1]
 
     def direction(self, link: str, direction: ArrayLike) -> Array:
-        return np.tensordot(self._poses[self.mechanism.links.index(link), :3, :3], direction, (1, 0))
+        return np.tensordot(self._poses[self.mechanism.links.index(link), :3, :3], np.asarray(direction), (1, 0))
 
     def point(self, link: str, at: ArrayLike) -> Array:
         return (self.direction(link, at) + self._poses[self.mechanism.links.index(link), :3, 3]) / self.mechanism.size

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from mechcad.geometry import TURN, Array
 from mechcad.kinematics.constraints import Constraints, Square
 from mechcad.kinematics.idle import best_rule, first_rule, idle_spins
-from mechcad.kinematics.mobility import check_connected, dead_start, first_knot, weakest_joints
+from mechcad.kinematics.mobility import check_connected, check_runs_free, dead_start, first_knot, weakest_joints
 from mechcad.kinematics.motion import Event, Motion, Mover, Reach
 from mechcad.kinematics.statics import transmission_sines
 from mechcad.kinematics.tracing import Trace, trace
@@ -28,8 +28,8 @@ class ContinuationMover(Mover):
         self.idle_freedoms = len(spins)
         self._follow([first_rule(mechanism, spin) for spin in spins])
         if spins:
-            ends = np.multiply(self._trace.curve.ends, self._constraints.radian)
-            poses = self.poses(np.linspace(*(mechanism.range or ends), 48))
+            low, high = np.multiply(self._trace.curve.ends, self._constraints.radian)
+            poses = self.poses(np.linspace(low, high, 48))
             self._follow([best_rule(mechanism, spin, poses) for spin in spins])
         self.reach = reach_of(self._trace, self._constraints.radian, self._joints_at)
 
@@ -56,6 +56,7 @@ class ContinuationMover(Mover):
         self._trace = trace(constraints, first_knot(constraints), travel if constraints.slides else None)
         if not len(self._trace.curve.pieces) or abs(self._states(0)[0] - constraints.reference)[:, :-1].max() > 1e-3:
             raise dead_start(constraints)
+        check_runs_free(constraints, self._trace.curve.at(np.array(self._trace.curve.ends))[0])
 
     def _joints_at(self, value: float) -> tuple[str, ...]:
         beside = value - np.copysign(1e-7, value) * self._constraints.radian

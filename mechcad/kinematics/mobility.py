@@ -6,7 +6,7 @@ line seem to have one. So the mechanism is nudged along each freedom it seems to
 
 import numpy as np
 
-from mechcad.findings import InputError, NoAnswer, error, listing
+from mechcad.findings import NoAnswer, error, listing
 from mechcad.geometry import Array, carry, inverse, unit
 from mechcad.kinematics.constraints import Constraints
 from mechcad.kinematics.tracing import BRIDGE, CLOSED, settle
@@ -37,9 +37,6 @@ def joints_toward_ground(mechanism: Mechanism) -> dict[str, str]:
 def check_connected(mechanism: Mechanism) -> None:
     """The faults that show without any geometry."""
     driven = mechanism.joints[mechanism.input]
-    if driven.type == "spherical":
-        message = f"task.input: {mechanism.input} is a ball joint, which has no one angle to drive."
-        raise InputError(error("invalid-design", message, "Drive a revolute, prismatic or cylindrical joint."))
     held = joints_toward_ground(mechanism)
     if loose := [link for link in mechanism.links[1:] if link not in held]:
         joints = [name for name, joint in mechanism.joints.items() if joint.links[0] in loose]
@@ -73,6 +70,14 @@ def dead_start(constraints: Constraints) -> NoAnswer:
     joints = weakest_joints(constraints, constraints.reference)
     message = f"The reference position is a dead point at {_named('joint', joints)}."
     return NoAnswer(error("dead-start", message, "Draw the mechanism a little further into its motion."))
+
+
+def check_runs_free(constraints: Constraints, ends: Array) -> None:
+    """A trace whose `ends` [2, d] barely close has not met a dead point: it only moved by straining its joints."""
+    values = constraints.linearise(ends)[0]
+    worst = values[np.argmax(abs(values).max(axis=1))]
+    if abs(worst).max() > 0.9 * CLOSED:
+        raise _locked(constraints.mechanism, _loaded_joints(constraints, worst, 1e-3), nearly_free=True)
 
 
 def weakest_joints(constraints: Constraints, state: Array) -> tuple[str, ...]:
@@ -150,9 +155,13 @@ def _rigid(constraints: Constraints) -> NoAnswer:
     resisted = jacobian[:, -1] - jacobian[:, :-1] @ np.linalg.lstsq(jacobian[:, :-1], jacobian[:, -1], rcond=1e-6)[0]
     strain = np.linalg.norm(resisted)
     joints = _loaded_joints(constraints, resisted, 1e-3) if strain > RANK else list(mechanism.joints)
+    return _locked(mechanism, joints, nearly_free=bool(strain < 1e-2))
+
+
+def _locked(mechanism: Mechanism, joints: list[str], nearly_free: bool) -> NoAnswer:
     links = [link for link in mechanism.links if len(mechanism.joints_of(link).keys() & joints) > 1]
     remedy = "Take a link out, or give one of those joints more freedom."
-    if strain < 1e-2:
+    if nearly_free:
         remedy += " If special proportions should let it move, check them, and give positions and axes to six decimals."
     message = (
         f"The input {mechanism.input} cannot move: {_named('joint', joints)} lock {_named('link', links)} together."

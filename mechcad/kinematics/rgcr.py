@@ -44,7 +44,7 @@ class RgcrShape:
     @cached_property
     def size(self) -> float:
         radius = np.linalg.norm(np.cross(self.ball - self.output_at, self.output_axis))
-        return float(max(radius, self.rod))
+        return max(float(radius), self.rod)
 
     @cached_property
     def harmonics(self) -> Array:

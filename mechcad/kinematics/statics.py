@@ -20,6 +20,7 @@ from mechcad.kinematics.mobility import joints_toward_ground
 from mechcad.mechanism import Joint
 
 SOFT = 1e-2  # where forces are redundant, the loaded link's joints are this soft, so they carry only what they must
+SPRING = 1e-13  # holds every link in place, and takes the load at a dead point, where the joints cannot
 
 
 def transmission_sines(constraints: Constraints, states: Array) -> Array:
@@ -35,11 +36,13 @@ def transmission_sines(constraints: Constraints, states: Array) -> Array:
         motions = constraints.rates_of(link, np.stack(list(_freedoms(mechanism.joints[base], pose)), axis=1))
         motions = np.swapaxes(motions[..., :-1], 1, 2)  # [sample, coordinate, freedom]; each is its own load too
         stiff = weights * jacobians
-        normal = np.swapaxes(stiff, 1, 2) @ stiff + 1e-13 * np.eye(stiff.shape[2])
-        forces, shifts = weights * stiff @ np.linalg.solve(normal, motions), jacobians @ motions
+        gives = np.linalg.solve(np.swapaxes(stiff, 1, 2) @ stiff + SPRING * np.eye(stiff.shape[2]), motions)
+        forces, shifts = weights * stiff @ gives, jacobians @ motions
         effort = sum(norm(forces[:, rows], axis=1) * norm(shifts[:, rows], axis=1) for rows in groups)
-        work = abs((forces * shifts).sum(axis=1))
-        sines = np.minimum(sines, (work / np.maximum(effort, work + 1e-300)).min(axis=1))
+        unheld = SOFT * np.sqrt(SPRING) * norm(gives, axis=1) * norm(shifts, axis=1)
+        work = (motions**2).sum(axis=1)
+        carried = norm(shifts[:, np.concatenate(groups)], axis=1) > 1e-4 * np.sqrt(work)  # not so for an idle spin
+        sines = np.minimum(sines, np.where(carried, work / np.maximum(np.hypot(effort, unheld), work), 1).min(axis=1))
     return sines
 
 

@@ -14,10 +14,10 @@ from mechcad.geometry import TURN, Array, unit
 from mechcad.kinematics.curve import Curve, basis, pieces_between, reversed_pieces, until_dead_point
 
 CLOSED = 4e-6  # the widest gap that counts as closed: a Bennett loop typed with six decimals must still move
-TOUCH = 3e-7  # curves that miss each other by a gap this small cross: rounding must not fold a parallelogram
+TOUCH = 1e-7  # curves that miss each other by a gap this small cross: rounding must not fold a parallelogram
 STEP = 0.25  # the longest step, and the most that the curve may turn in one
 BRIDGE = 0.05  # the distance kept from a change point, where the equations do not fix the derivatives
-ACCURACY = 1e-11
+ACCURACY = 3e-12
 FAR = 200.0  # a link this many sizes away is running off to infinity
 MOST_STEPS = 3000
 
@@ -154,7 +154,10 @@ class _Walk:
             crossing = basis(np.array(sigma)) @ piece
             shrink = self._shrink(knot, crossing)
             ends[shrink < 0] = (sigma, shrink)
-        if abs(self.equations.linearise(crossing[:1])[0]).max() > TOUCH + 3 * gap:
+        (values,), (jacobian,) = self.equations.linearise(crossing[:1])
+        left, singular, _ = np.linalg.svd(jacobian, full_matrices=False)
+        mendable = left[:, singular > 1e-3]
+        if abs(values - mendable @ (values @ mendable)).max() > TOUCH + 3 * gap:
             return False
         self.bridges.append(len(self.knots) - 1)
         self.crossings.append(float(crossing[0, -1]))
@@ -182,7 +185,9 @@ class _Walk:
                 break
             guesses = basis(np.array(0.5)) @ pieces_between(knots[index], knots[index + 1])
             middles, gaps = settle(self.equations, guesses[:, 0], unit(guesses[:, 1]))
-            errors = abs(middles[:, 0] - guesses[:, 0]).max(axis=1) / (ACCURACY + gaps)
+            # The miss can change sign at the middle, and then only the tangent shows it.
+            slant = (middles[:, 1] - unit(guesses[:, 1])) * np.linalg.norm(guesses[:, 1], axis=1, keepdims=True) / 8
+            errors = (abs(middles[:, 0] - guesses[:, 0]) + abs(slant)).max(axis=1) / (ACCURACY + gaps)
             doubtful[index] = errors > 16
             split = errors > 1
             knots = np.insert(knots, index[split] + 1, middles[split], axis=0)

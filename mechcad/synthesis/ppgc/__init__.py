@@ -17,5 +17,5 @@ def synthesise(design: Design) -> Proposals:
     assert isinstance(task, PpgcTask)
     check_task(task, ("slide", "rod", "arm", "twist"))
     if task.pairs:
-        return from_pairs(design, PpgcFamily(task))
+        return from_pairs(design, PpgcFamily(task, design.require))
     return Proposals(best_first(design, assemblies(task)), every_root=True)

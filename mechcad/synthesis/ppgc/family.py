@@ -10,6 +10,7 @@ from math import radians
 
 import numpy as np
 
+from mechcad.design.schema import Require
 from mechcad.design.tasks import PpgcTask
 from mechcad.findings import NoAnswer, error
 from mechcad.geometry import Array, carry, flat, inverse, vec
@@ -23,8 +24,8 @@ from mechcad.synthesis.two_shafts.wishes import Trial, flaw, scale_of
 class PpgcFamily:
     """Works in the output's frame, in units of `scale`."""
 
-    def __init__(self, task: PpgcTask) -> None:
-        self.task, self.scale = task, scale_of(task)
+    def __init__(self, task: PpgcTask, require: Require) -> None:
+        self.task, self.scale = task, scale_of(task, require)
         self.output = frame_toward(task.output, task.input)
         self.start = carry(inverse(self.output), task.input.at) / self.scale
         self.push = np.array(task.input.axis) @ self.output[:3, :3]

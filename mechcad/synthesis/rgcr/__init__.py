@@ -17,5 +17,5 @@ def synthesise(design: Design) -> Proposals:
     assert isinstance(task, RgcrTask)
     check_task(task, ("ball", "rod", "arm", "twist"))
     if task.pairs:
-        return from_pairs(design, RgcrFamily(task))
+        return from_pairs(design, RgcrFamily(task, design.require))
     return Proposals(best_first(design, assemblies(task)), every_root=True)

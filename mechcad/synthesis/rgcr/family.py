@@ -9,6 +9,7 @@ from math import radians
 
 import numpy as np
 
+from mechcad.design.schema import Require
 from mechcad.design.tasks import RgcrTask
 from mechcad.geometry import Array, carry, flat, inverse, unit, vec, wrapped
 from mechcad.synthesis.proposal import Proposal
@@ -20,8 +21,8 @@ from mechcad.synthesis.two_shafts.wishes import Trial, flaw, scale_of
 class RgcrFamily:
     """Works in the output's frame, in units of `scale`."""
 
-    def __init__(self, task: RgcrTask) -> None:
-        self.task, self.scale = task, scale_of(task)
+    def __init__(self, task: RgcrTask, require: Require) -> None:
+        self.task, self.scale = task, scale_of(task, require)
         self.output = frame_toward(task.output, task.input)
         self.input = inverse(self.output) @ frame_toward(task.input, task.output)
         self.input[:3, 3] /= self.scale

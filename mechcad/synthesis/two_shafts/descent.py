@@ -27,7 +27,6 @@ class Problem:
 
     family: Family
     require: Require
-    scale: float
     inputs: Array
     guesses: Array
     pair_count: int
@@ -36,7 +35,7 @@ class Problem:
         """The misses [..., pair], and the other residuals [..., k]. `care` scales the price of flaws."""
         trial = self.family.move(parameters, self.inputs, self.guesses)
         transmission, others = (each + 8 * np.maximum(each - STEEP, 0) for each in flaws_of(trial))
-        hard = [60 * breach for breach in breaches(trial, self.require, self.scale)]
+        hard = [60 * breach for breach in breaches(trial, self.require, self.family.scale)]
         prices = [care * transmission * np.sqrt(3 / len(self.inputs)), care * others, *hard]
         return (trial.outputs - self.guesses)[..., 1 : self.pair_count], np.concatenate(prices, axis=-1)
 

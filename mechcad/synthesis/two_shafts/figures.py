@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mechcad.design import Design
-from mechcad.findings import Finding, NoAnswer, warning
+from mechcad.findings import Finding, NoAnswer, error, warning
 from mechcad.geometry import Array
 from mechcad.kinematics.measures import SAMPLES
 from mechcad.kinematics.motion import Motion, Mover
@@ -19,7 +19,7 @@ from mechcad.synthesis.two_shafts.task import ShaftTask, relative_pairs
 from mechcad.synthesis.verify import Candidate, verify
 
 MET = radians(0.01)  # a smaller miss is lost in the play of any real joint
-MOST_EXACT = {"ppgc": 3, "rgcr": 8}
+USELESS = 0.1  # of the output's swing: a fit that misses by more does not do the task
 
 
 def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
@@ -32,13 +32,12 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
 
 
 def _inexact(task: ShaftTask, fit: Fit) -> Iterator[Finding]:
-    if fit.error > MET:
-        yield warning(
-            "best-fit",
-            f"This mechanism does not meet the pairs exactly: it misses them by up to {degrees(fit.error):.3g} deg.",
-            f"Give fewer pairs ({MOST_EXACT[task.kind]} at most can be met in general), move the axes, "
-            "or accept the miss with require.max_error.",
-        )
+    swing, miss = np.ptp(relative_pairs(task)[1]), f"{degrees(fit.error):.3g} deg"
+    remedy = "Give fewer pairs, move the axes, or accept the miss with require.max_error."
+    if fit.error > USELESS * swing:
+        yield error("misses-pairs", f"It misses the pairs by {miss}, in a swing of {degrees(swing):.3g} deg.", remedy)
+    elif fit.error > MET:
+        yield warning("best-fit", f"This is a best fit, not an exact one: it misses the pairs by up to {miss}.", remedy)
 
 
 def _output_at_rest(mover: Mover) -> Iterator[Finding]:

@@ -6,44 +6,51 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mechcad.design import Design
+from mechcad.design.schema import Require
 from mechcad.findings import NoAnswer, error
 from mechcad.geometry import TURN, Array
 from mechcad.synthesis.proposal import Proposal, Proposals
 from mechcad.synthesis.two_shafts.descent import Problem, descend
 from mechcad.synthesis.two_shafts.figures import MET, with_figures
 from mechcad.synthesis.two_shafts.task import ShaftTask, relative_pairs, task_range
-from mechcad.synthesis.two_shafts.wishes import Family, breaches, flaws_of, scale_of
+from mechcad.synthesis.two_shafts.wishes import Family, breaches, flaws_of
 
 MOST = 5
+MOST_EXACT = {"ppgc": 3, "rgcr": 8}  # pairs that can be met exactly in general
 RANGE_SAMPLES = 24
 SOUND = 0.7  # the worst flaw of a mechanism that is easy to make
 POSSIBLE = 1.15  # and of one that still ranks ahead of a sound best fit, if it is exact
-DISTINCT = 0.15  # of the scale: how far a joint must be from its place in a better candidate
+AS_GOOD = 0.1  # exact answers this near the least price rank by transmission angle
+DISTINCT = 0.2  # of the scale: how far a joint must be from its place in a better candidate
 # (shifted, care): each wider search runs only if those before it found nothing exact and sound.
 SEARCHES = ((False, 1.0), (True, 1.0), (False, 0.05), (True, 0.05))
 
 
 @dataclass(frozen=True)
 class _Find:
+    """`exact` is the miss that counts as none, and `price` the sum of the squared flaws."""
+
     parameters: Array
     problem: Problem
+    exact: float
     miss: float
     worst_flaw: float
     price: float
+    least_sine: float
     allowed: bool
 
     @property
     def tier(self) -> int:
-        """Exact and sound; exact and possible; a sound fit; awkward; against [require]."""
+        """Exact and sound; as good as exact, and possible; a sound fit; awkward; rejected by the verifier."""
         if not self.allowed:
             return 4
         if self.miss <= MET and self.worst_flaw <= POSSIBLE:
-            return int(self.worst_flaw > SOUND)
+            return int(self.worst_flaw > SOUND or self.miss > self.exact)
         return 2 if self.worst_flaw <= SOUND else 3
 
     @property
     def rank(self) -> tuple[int, float]:
-        return self.tier, self.price if self.tier < 2 else self.miss
+        return self.tier, self.price + (self.miss > self.exact) if self.tier < 2 else self.miss
 
 
 def from_pairs(design: Design, family: Family) -> Proposals:
@@ -51,19 +58,26 @@ def from_pairs(design: Design, family: Family) -> Proposals:
     assert isinstance(task, ShaftTask)
     inputs, outputs = relative_pairs(task)
     problems = [
-        Problem(family, design.require, scale_of(task), np.r_[inputs, samples], np.r_[outputs, guesses], len(inputs))
+        Problem(family, design.require, np.r_[inputs, samples], np.r_[outputs, guesses], len(inputs))
         for samples, guesses in _ranges(task, inputs, outputs)
     ]
+    exact = 1e-8 if len(inputs) <= MOST_EXACT[task.kind] else MET / 10
     finds: list[_Find] = []
     for shifted, care in SEARCHES:
-        for problem in problems:
+        for problem in problems if care == 1 else problems[-1:]:
             if all(find.tier for find in finds):
-                finds += [_judged(problem, parameters) for parameters in descend(problem, shifted, care)]
+                finds += [_judged(problem, parameters, exact) for parameters in descend(problem, shifted, care)]
     moved = sorted(_moved(design, sorted(finds, key=lambda find: find.rank)), key=lambda entry: entry[0].rank)
+    if not any(find.allowed for find, _ in moved) and (design.require.link_length or design.require.moving_pivots_in):
+        # Sizes that cannot be met wreck the search. A sound mechanism shows the verifier what has to give.
+        return from_pairs(design.model_copy(update={"require": Require()}), family)
     if not moved:
         message = "No mechanism on these two axes moves through the pairs."
         raise NoAnswer(error("no-solution", message, "Ask for less output swing, or move the axes."))
-    last_tier = {0: 0, 1: 2}.get(moved[0][0].tier, moved[0][0].tier)  # beside an awkward exact answer, offer a fit
+    tier, least = moved[0][0].rank
+    if tier < 2:
+        moved.sort(key=lambda entry: -entry[0].least_sine if entry[0].rank < (tier, least + AS_GOOD) else 1)
+    last_tier = 2 if tier == 1 else tier  # beside an awkward exact answer, offer a sound fit
     return Proposals([proposal for find, proposal in moved if find.tier <= last_tier][:MOST])
 
 
@@ -81,14 +95,14 @@ def _ranges(task: ShaftTask, inputs: Array, outputs: Array) -> Iterator[tuple[Ar
     yield samples, np.interp(samples, inputs[rising], outputs[rising])
 
 
-def _judged(problem: Problem, parameters: Array) -> _Find:
+def _judged(problem: Problem, parameters: Array, exact: float) -> _Find:
     trial = problem.family.move(parameters, problem.inputs, problem.guesses)
     miss = float(abs(trial.outputs - problem.guesses)[: problem.pair_count].max())
     transmission, others = flaws_of(trial)
     flaws = np.r_[transmission.max(), others]
-    breach = max(each.max() for each in breaches(trial, problem.require, problem.scale))
+    breach = max(each.max() for each in breaches(trial, problem.require, problem.family.scale))
     allowed = breach < 5e-3 and miss <= (problem.require.max_error or np.inf)
-    return _Find(parameters, problem, miss, flaws.max(), (flaws**2).sum() + 0.3 * (miss > 1e-8), allowed)
+    return _Find(parameters, problem, exact, miss, flaws.max(), (flaws**2).sum(), trial.sines.min(), allowed)
 
 
 def _moved(design: Design, finds: Sequence[_Find]) -> Iterator[tuple[_Find, Proposal]]:
@@ -101,7 +115,7 @@ def _moved(design: Design, finds: Sequence[_Find]) -> Iterator[tuple[_Find, Prop
         problem, count = find.problem, find.problem.pair_count
         pivots = problem.family.move(find.parameters, problem.inputs, problem.guesses).pivots
         if tiers.count(find.tier) >= (3 if find.tier else MOST) or any(
-            abs(pivots - other).max() < DISTINCT * problem.scale for other in places
+            abs(pivots - other).max() < DISTINCT * problem.family.scale for other in places
         ):
             continue
         places.append(pivots)
@@ -115,7 +129,7 @@ def _moved(design: Design, finds: Sequence[_Find]) -> Iterator[tuple[_Find, Prop
         if candidate.ok:
             inputs = np.r_[problem.inputs[:count], np.linspace(*candidate.mechanism.span, 73)]
             outputs = candidate.mover.motion(inputs).turn(str(candidate.mechanism.output))[0]
-            find = _judged(replace(problem, inputs=inputs, guesses=outputs), find.parameters)
+            find = _judged(replace(problem, inputs=inputs, guesses=outputs), find.parameters, find.exact)
         find = replace(find, miss=candidate.fit.error, allowed=candidate.ok)
         tiers.append(find.tier)
         yield find, proposal

@@ -9,7 +9,7 @@ import numpy as np
 from mechcad.design.schema import Require
 from mechcad.geometry import Array
 from mechcad.synthesis.proposal import Proposal
-from mechcad.synthesis.two_shafts.task import ShaftTask
+from mechcad.synthesis.two_shafts.task import ShaftTask, relative_pairs
 
 MARGIN = 0.01  # the search keeps this share inside each limit of [require], since it only samples the motion
 
@@ -36,6 +36,8 @@ class Family(Protocol):
     which they are measured, which leaves the axes as they are.
     """
 
+    scale: float
+
     def starts(self, rng: np.random.Generator, count: int) -> Array: ...
 
     def move(self, parameters: Array, inputs: Array, guesses: Array) -> Trial:
@@ -44,10 +46,12 @@ class Family(Protocol):
     def proposal(self, parameters: Array) -> Proposal: ...
 
 
-def scale_of(task: ShaftTask) -> float:
-    """The length against which proportions are judged: from the input's point to the output's, if they are apart."""
+def scale_of(task: ShaftTask, require: Require) -> float:
+    """The length against which proportions are judged: from the input's point to the output's, where that will do."""
     apart = float(np.linalg.norm(np.subtract(task.output.at, task.input.at)))
-    return apart if apart > 1e-6 else 100.0
+    travel = abs(relative_pairs(task)[0][-1]) if task.kind == "ppgc" else 0.0
+    shortest, longest = require.link_length or (0, np.inf)
+    return float(np.clip(max(apart if apart > 1e-6 else 100.0, travel), shortest, 3 * longest))
 
 
 def flaw(value: Array, good: float, bad: float) -> Array:
