@@ -56,11 +56,12 @@ def animation(browser: Browser, folder: Path) -> None:
 
 def gallery(browser: Browser, folder: Path) -> None:
     """Every template as it is built, with its name. One that does not build is left out, and fails the script."""
-    size = f".stage {{ flex: none; width: {1.5 * TILE[0]}px; min-height: {1.5 * TILE[1]}px }}"
+    style = f".stage {{ flex: none; width: {1.5 * TILE[0]}px; min-height: {1.5 * TILE[1]}px }}"
+    style += " .viewer { border: 0; border-radius: 0 }"
     tiles, failures = {}, []
     for name in templates():
         try:
-            page = open_build(browser, name, folder, size)
+            page = open_build(browser, name, folder, style)
         except NoAnswer as refusal:
             failures.append(f"The template '{name}' does not build: {refusal}")
             continue
