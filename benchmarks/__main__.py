@@ -27,7 +27,7 @@ def main() -> int:
     known = sections()
     parser = argparse.ArgumentParser(
         prog="python -m benchmarks",
-        epilog="sections:\n" + "\n".join(f"  {name:16}{summary}" for name, summary in known.items()),
+        epilog="sections:\n" + "\n".join(f"  {name:24}{summary}" for name, summary in known.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("sections", nargs="*", metavar="SECTION", help="default: all of them")

@@ -29,11 +29,11 @@ def _rows(folder: str) -> Iterator[list[str]]:
     yield from _series(
         "solve a path", {f"{n:,} points": command("solve", teardrop(n)) for n in (50, 500, 5000, 50_000)}
     )
-    for verb in ("solve", "build"):
-        costs = {f"{6 * n + 2} links": command(verb, jansen_legs(leg.mechanism, n)) for n in (1, 10)}
-        yield from _series(f"{verb} 1 and 10 Jansen legs", costs)
-    # Last, because a child process starts with this one's peak memory as its own.
+    walkers = {f"{6 * n + 2} links": jansen_legs(leg.mechanism, n) for n in (1, 10)}
+    yield from _series("solve 1 and 10 Jansen legs", {size: command("solve", walkers[size]) for size in walkers})
+    # After the solves, because a child process starts with this one's peak memory as its own.
     yield from _series("move Jansen's leg", {f"{n:,} samples": _motion(leg.mover, n) for n in (360, 3600, 36_000)})
+    yield from _series("build 1 and 10 Jansen legs", {size: command("build", walkers[size]) for size in walkers})
 
 
 def _motion(mover: Any, samples: int) -> Cost:

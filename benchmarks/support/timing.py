@@ -4,10 +4,12 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+PATIENCE = 600  # seconds, after which a command is stopped
 MECHCAD = (sys.executable, "-c", "import sys; from mechcad.cli import main; sys.exit(main())")
 
 
@@ -23,11 +25,16 @@ def process_cost(command: Sequence[object]) -> Cost:
     with tempfile.TemporaryFile() as output:
         start, megabytes = time.perf_counter(), float("nan")
         process = subprocess.Popen([str(word) for word in command], stdout=output, stderr=output)
+        watchdog = threading.Timer(PATIENCE, process.kill)
+        watchdog.daemon = True
+        watchdog.start()
         if sys.platform != "win32":
             _, status, usage = os.wait4(process.pid, 0)
             process.returncode = os.waitstatus_to_exitcode(status)
             megabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-        if process.wait():
+        process.wait()
+        watchdog.cancel()
+        if process.returncode:
             output.seek(0)
             raise RuntimeError(f"{command} exited {process.returncode}:\n{output.read().decode(errors='replace')}")
         return Cost(time.perf_counter() - start, megabytes)

@@ -87,7 +87,8 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
 
     def traced(values: Array) -> Array:
         reachable = np.clip(values, *np.multiply(mover.reach.limits, 1 - 1e-9))  # the verifier reports any lock
-        return mover.motion(reachable).trace("P")[0]
+        parts = np.array_split(reachable, 1 + len(values) // POLISH_POINTS)  # a motion takes 1.5 kB a sample
+        return np.concatenate([mover.motion(part).trace("P")[0] for part in parts])
 
     targets = np.pad(task.points, ((0, 0), (0, 1)))
     misses = np.linalg.norm(traced(inputs) - targets, axis=1)

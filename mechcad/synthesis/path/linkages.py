@@ -19,6 +19,7 @@ from mechcad.mechanism import Mechanism
 from mechcad.synthesis.chains import four_bar, slider_crank
 
 UNKNOWNS = 11  # x and y of the five places, then the span
+PART = 100_000  # positions
 LEAST_SINE = 1e-3  # a trial linkage that does not close is held just short of its dead point
 
 
@@ -52,6 +53,11 @@ class Linkages:
     @property
     def inputs(self) -> Array:
         return self.span[:, None] * self.phases
+
+    def parts(self) -> list["Linkages"]:
+        """Runs of rows, each small enough to be moved in little memory however many points there are."""
+        step = max(1, PART // self.phases.shape[1])
+        return [self[start : start + step] for start in range(0, len(self) or 1, step)]
 
     def graded(self, grade: int) -> "Linkages":
         return replace(self, grade=np.full(len(self), grade))

@@ -34,8 +34,8 @@ class Objective:
 
     def errors(self, linkages: Linkages) -> Array:
         """The rms miss."""
-        misses = Curves(linkages).points - self.target.points
-        return np.sqrt(dot(misses, misses).mean(axis=1))
+        misses = (Curves(part).points - self.target.points for part in linkages.parts())
+        return np.sqrt(np.concatenate([dot(miss, miss).mean(axis=1) for miss in misses]))
 
     def handicaps(self, linkages: Linkages) -> Array:
         """What to multiply the error by when comparing linkages: more than 1 for one that loops between points."""

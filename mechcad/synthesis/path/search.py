@@ -59,8 +59,8 @@ def spread_over(linkages: Linkages, target: Target, kept: Array) -> Linkages:
     if target.inputs is not None:
         return replace(linkages, phases=np.tile(target.inputs / target.inputs[-1], (len(linkages), 1)))
     along = target.distances()[: len(target.points)]
-    phases = np.array([np.interp(along, along[kept], row) for row in linkages.phases])
-    return retimed(replace(linkages, phases=phases), target, passes=6)
+    guesses = replace(linkages, phases=np.array([np.interp(along, along[kept], row) for row in linkages.phases]))
+    return Linkages.joined([retimed(part, target, passes=6) for part in guesses.parts()])
 
 
 def _seeds(placed: Placed, objective: Objective) -> Linkages:

@@ -48,7 +48,7 @@ class Target:
         if len(outline) <= OUTLINE_POINTS:
             return steps
         knots = _spread(steps, OUTLINE_POINTS)
-        return np.interp(steps, steps[knots], np.r_[0, np.cumsum(abs(np.diff(outline[knots])))])
+        return np.asarray(np.interp(steps, steps[knots], np.r_[0, np.cumsum(abs(np.diff(outline[knots])))]))
 
     def detours(self, arcs: Array) -> Array:
         """By how much lengths of curve between neighbouring points, [..., gap], exceed what a mere bend explains."""
