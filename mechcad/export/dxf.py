@@ -17,6 +17,7 @@ from mechcad.export.marks import Area, Mark, Outline, Stroke, Text, rings, xy
 from mechcad.layout.shapes import Circle
 
 FONT = "Standard"
+_FITTED_FROM = 7  # letters: a longer text is fitted between two points, so it keeps its room in any font
 
 
 class Pen(NamedTuple):
@@ -25,6 +26,7 @@ class Pen(NamedTuple):
     colour: int
     width: float
     dashes: tuple[float, ...] = ()
+    linetype: str = "Continuous"  # some readers know a pattern only by its usual name
 
 
 PENS = {
@@ -34,10 +36,10 @@ PENS = {
     "BORDER": Pen(7, 0.7),
     "OUTLINE": Pen(7, 0.5),
     "SECTION": Pen(7, 0.35),
-    "HIDDEN": Pen(8, 0.18, (2, 1)),
-    "CENTRE": Pen(1, 0.18, (6, 1, 0.5, 1)),
-    "PHANTOM": Pen(6, 0.18, (5, 1, 0.5, 1, 0.5, 1)),
-    "PATH": Pen(5, 0.35, (3, 1)),
+    "HIDDEN": Pen(8, 0.18, (2, 1), "HIDDEN"),
+    "CENTRE": Pen(1, 0.18, (6, 1, 0.5, 1), "CENTER"),
+    "PHANTOM": Pen(6, 0.18, (5, 1, 0.5, 1, 0.5, 1), "DIVIDE"),
+    "PATH": Pen(5, 0.35, (3, 1), "DASHED"),
     "THIN": Pen(7, 0.18),
     "DIMENSIONS": Pen(7, 0.18),
     "HATCH": Pen(8, 0.13),
@@ -74,9 +76,8 @@ def use_layer(document: Drawing, name: str) -> None:
     pen = PENS[name]
     if pen.dashes:
         pattern = [length * (-1) ** k for k, length in enumerate(pen.dashes)]
-        document.linetypes.add(name, [sum(pen.dashes), *pattern])
-    linetype = name if pen.dashes else "Continuous"
-    document.layers.add(name, color=pen.colour, linetype=linetype, lineweight=round(100 * pen.width))
+        document.linetypes.add(pen.linetype, [sum(pen.dashes), *pattern])
+    document.layers.add(name, color=pen.colour, linetype=pen.linetype, lineweight=round(100 * pen.width))
 
 
 def add_marks(layout: BaseLayout, marks: Iterable[Mark], dash_scale: float = 1.0) -> None:
@@ -99,12 +100,7 @@ def add_marks(layout: BaseLayout, marks: Iterable[Mark], dash_scale: float = 1.0
             case Area():
                 _add_area(layout, mark, style)
             case Text():
-                words = without_codes(mark.text).replace("^", "^ ")
-                words += " " * words.endswith("^ ")  # readers drop a caret that ends a text
-                style |= {"style": FONT}
-                text = layout.add_text(words, height=mark.height, rotation=degrees_of(mark.way), dxfattribs=style)
-                align = TextEntityAlignment.MIDDLE_CENTER if mark.align == "centre" else TextEntityAlignment.MIDDLE_LEFT
-                text.set_placement((mark.at.real, mark.at.imag), align=align)
+                _add_text(layout, mark)
 
 
 def degrees_of(way: complex) -> float:
@@ -124,3 +120,16 @@ def _add_area(layout: BaseLayout, area: Area, style: dict[str, object]) -> None:
         )
     for boundary in boundaries:
         hatch.paths.add_polyline_path(boundary)
+
+
+def _add_text(layout: BaseLayout, text: Text) -> None:
+    words = without_codes(text.text).replace("^", "^ ")
+    words += " " * words.endswith("^ ")  # readers drop a caret that ends a text
+    style = {"layer": text.layer, "style": FONT}
+    entity = layout.add_text(words, height=text.height, rotation=degrees_of(text.way), dxfattribs=style)
+    if len(text.text) < _FITTED_FROM:
+        align = TextEntityAlignment.MIDDLE_CENTER if text.align == "centre" else TextEntityAlignment.MIDDLE_LEFT
+        entity.set_placement(xy(text.at).tolist(), align=align)
+    else:
+        start, end = xy([text.start, text.start + text.width * text.way]).tolist()
+        entity.set_placement(start, end, TextEntityAlignment.FIT)

@@ -104,11 +104,17 @@ class Text:
     def width(self) -> float:
         return text_width(self.text, self.height)
 
+    @property
+    def start(self) -> complex:
+        """The left end of the baseline."""
+        return self.at - self.way * complex(self.width / 2 if self.align == "centre" else 0, self.height / 2)
+
     def corners(self, margin: float = 0.0) -> Array:
-        start = -self.width / 2 if self.align == "centre" else 0.0
-        left, right = start - margin, start + self.width + margin
-        low, high = -(0.5 + DESCENT) * self.height - margin, 0.55 * self.height + margin
-        return self.at + self.way * np.array([left + 1j * low, right + 1j * low, right + 1j * high, left + 1j * high])
+        left, right = -margin, self.width + margin
+        low, high = -DESCENT * self.height - margin, 1.05 * self.height + margin
+        return self.start + self.way * np.array(
+            [left + 1j * low, right + 1j * low, right + 1j * high, left + 1j * high]
+        )
 
 
 def line(*points: complex, layer: str = "THIN") -> Stroke:

@@ -27,7 +27,7 @@ def upright(plate: Plate) -> Plate:
         return round(abs(spans[square]).sum(), 3), -round(np.ptp((points / way).imag), 1)
 
     turn = 1 / max((1, 1j, *ways, *(1j * ways)), key=merit)
-    if len(centres) > 1 and ((centres[1] - centres[0]) * turn).real < -1e-6:
+    if turn != 1 and len(centres) > 1 and ((centres[1] - centres[0]) * turn).real < -1e-6:
         turn = -turn
     holes = [
         replace(hole, loop=moved_loop(hole.loop, turn, 0j), centres=tuple(centre * turn for centre in hole.centres))

@@ -35,7 +35,8 @@ def write_cut_files(run: Run, folder: Path) -> list[Finding]:
             if len(cuts) != 1 + len(part.shape.holes):
                 message = f"The part '{part.name}' has an opening narrower than the {layout.sizes.kerf:g} mm kerf."
                 findings.append(warning("kerf-too-wide", message, "Check fabrication.kerf, or use a larger pin."))
-            marks: list[Mark] = [*label(part.shape, [f"{item} {part.name}", str(item)]), *cuts]
+            wordings = [f"{item} {part.name}", str(item)] if part.role == "body" else [str(item)]
+            marks: list[Mark] = [*label(part.shape, wordings), *cuts]
             _write(folder / f"{stems[part]}.dxf", marks)
             if part.source == "cut":
                 to_nest[part] = marks

@@ -10,7 +10,7 @@ STEP = 0.05  # mm of clearance from one hole to the next
 
 def coupon(sizes: Sizes) -> tuple[Plate, list[Text]]:
     """Each hole is engraved with the `clearance` that gives it; the one in use is in brackets."""
-    first = -min(2, int(sizes.clearance / STEP + 1e-9))
+    first = -min(2, int(sizes.clearance / STEP - 1e-9))  # every clearance stays above 0
     clearances = {k: sizes.clearance + k * STEP for k in range(first, first + 5)}
     largest = sizes.pin + 2 * max(clearances.values())
     pitch = max(12, round(largest + max(sizes.thickness, 4)))

@@ -1,6 +1,6 @@
 """The general view of the assembled mechanism, with its fixed pivots, traced paths and item balloons."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import manifold3d
@@ -19,22 +19,27 @@ from mechcad.mechanism import GROUND
 from mechcad.synthesis.verify import Candidate
 
 _PATH_POINTS = 241
+_MOST_PIVOTS = 4  # to dimension; the table of fixed joints has them all
+
+Solids = dict[Body, manifold3d.Manifold]
 
 
 @dataclass(frozen=True)
 class Scene:
-    """What is seen of an assembly. `in_sight` has the area of each body that shows; `foreign` the user's own solids."""
+    """What is seen of an assembly. `in_sight` has an area of each body that shows, for its balloon.
+
+    `foreign` has the outlines of the user's own solids, and `hidden` those of parts that nothing else shows.
+    """
 
     view: Array
     edges: shapely.Geometry
     in_sight: dict[Body, shapely.Geometry]
     foreign: dict[Body, shapely.Geometry]
+    hidden: dict[Body, shapely.Geometry]
     vertices: Array
 
 
-def plan_of(
-    view: Array, solids: dict[Body, manifold3d.Manifold]
-) -> tuple[shapely.Geometry, dict[Body, shapely.Geometry]]:
+def plan_of(view: Array, solids: Solids) -> tuple[shapely.Geometry, dict[Body, shapely.Geometry]]:
     """The edges and the areas in sight of parts that lie in layers square to the view.
 
     Each part is sliced between its levels, and the slices are laid down from the top, each hiding what is below.
@@ -58,7 +63,7 @@ def plan_of(
     return shapely.union_all(edges), areas
 
 
-def standing_view(solids: dict[Body, manifold3d.Manifold]) -> tuple[Array, Array]:
+def standing_view(solids: Solids) -> tuple[Array, Array]:
     """Which way is up when the frame's widest part lies flat, and the isometric view that spreads the links most."""
     base = max((body for body in solids if body.link == GROUND), key=lambda body: solids[body].surface_area())
     moving = [solid for body, solid in solids.items() if body.link != GROUND]
@@ -69,33 +74,28 @@ def standing_view(solids: dict[Body, manifold3d.Manifold]) -> tuple[Array, Array
     return up, max(views, key=lambda view: round(silhouette(view, *moving).area))
 
 
-def areas_in_sight(view: Array, solids: dict[Body, manifold3d.Manifold]) -> dict[Body, shapely.Geometry]:
-    """For each body, what nothing else can hide; failing that, what no body with a nearer middle covers."""
+def areas_in_sight(view: Array, solids: Solids, wanted: Iterable[Body]) -> dict[Body, shapely.Geometry]:
+    """An area of each wanted body that is sure to show: nearer than some depth, it alone covers that area."""
     turned = {body: turned_to(view, solid) for body, solid in solids.items()}
-    shadows = {body: solid.project() for body, solid in turned.items()}
-    depths = {body: np.array(solid.bounding_box()[2::3]) for body, solid in turned.items()}
+    boxes = {body: np.reshape(solid.bounding_box(), (2, 3)) for body, solid in turned.items()}
     areas = {}
-    for body in solids:
-        may_hide = [other for other in solids if other is not body and depths[other][1] > depths[body][0]]
-        for rivals in (may_hide, [other for other in may_hide if depths[other].mean() > depths[body].mean()]):
-            left = manifold3d.CrossSection.batch_boolean(
-                [shadows[k] for k in (body, *rivals)], manifold3d.OpType.Subtract
-            )
-            if left.area() > 0.03 * shadows[body].area():
+    for body in wanted:
+        low, high = boxes[body]
+        for depth in low[2] + (high[2] - low[2]) * np.array([0, 0.5, 0.8, 0.93]):
+            rivals = [k for k, box in boxes.items() if (box[1] > (*low[:2], depth)).all() and (box[0] < high)[:2].all()]
+            shadows = [turned[k].trim_by_plane((0, 0, 1), depth).project() for k in dict.fromkeys((body, *rivals))]
+            left = manifold3d.CrossSection.batch_boolean(shadows, manifold3d.OpType.Subtract)
+            if left.area() > 0.2 * shadows[0].area():
                 areas[body] = area_of(left)
                 break
     return areas
-
-
-def foreign_areas(view: Array, solids: dict[Body, manifold3d.Manifold]) -> dict[Body, shapely.Geometry]:
-    return {body: silhouette(view, solid) for body, solid in solids.items()}
 
 
 def traced_paths(candidate: Candidate) -> dict[str, Array]:
     """Of the mechanism's points, or else of the joints that move: [sample, 3]."""
     mechanism = candidate.mechanism
     motion = candidate.mover.motion(np.linspace(*mechanism.span, _PATH_POINTS))
-    moving = [key for key, joint in mechanism.joints.items() if GROUND not in joint.links]
+    moving = [key for key, joint in mechanism.joints.items() if GROUND not in joint.links and not joint.slides]
     return {key: motion.trace(key)[0] for key in mechanism.points or moving}
 
 
@@ -110,10 +110,10 @@ def arrangement(
 ) -> Block:
     """`items` are the bodies that get a balloon, and `radius` that of a pin's head."""
     mechanism, view = candidate.mechanism, scene.view
-    material = shapely.union_all([area.buffer(0.1, 1) for area in scene.in_sight.values()]).simplify(0.2)
-    figure = Figure(scale, material)
+    figure = Figure(scale, scene.edges.convex_hull)  # notes keep out from between the links too
     figure.draw(strokes(scene.edges, "SECTION"))
-    figure.draw(stroke for area in scene.foreign.values() for stroke in strokes(area.boundary, "PHANTOM"))
+    for outlines, layer in ((scene.foreign, "PHANTOM"), (scene.hidden, "HIDDEN")):
+        figure.draw(stroke for area in outlines.values() for stroke in strokes(area.boundary, layer))
     figure.draw(Stroke(seen(view, path), "PATH") for path in paths.values())
     figure.draw(_targets(seen(view, candidate.fit.targets), scale))
     planar, fixed = mechanism.plane is not None, joint_datums(mechanism, GROUND)
@@ -127,12 +127,12 @@ def arrangement(
         if not any(isinstance(mark, Dimension) for mark in figure.marks):  # as where a slide points at the pivot
             pivot = seen(view, fixed[0].at)
             linear(figure, pivot, max(others.values(), key=lambda at: abs(at - pivot), default=pivot), wording="(<>)")
-    axes.name_all()
-    for key, at in others.items():
-        name(figure, key, at, radius if planar else 0)
-    areas = scene.in_sight | scene.foreign
+    areas = scene.in_sight | scene.foreign | scene.hidden
     for body, item in items.items():
         balloon(figure, item, spots_in(areas[body]))
+    axes.name_all()  # after the balloons, or a name could cover the spot that one points to
+    for key, at in others.items():
+        name(figure, key, at, radius if planar else 0)
     return figure.block
 
 
@@ -145,7 +145,7 @@ def _targets(points: Array, scale: float) -> Iterator[Mark]:
 def _dimension_pivots(axes: AxesView) -> None:
     """From the first fixed pivot: each other's distance, its two offsets, and each slide's offset and direction."""
     datums = sorted(axes.datums, key=lambda datum: datum in axes.ends)
-    for pair in (relation(datums[0], other) for other in datums[1:]):
+    for pair in (relation(datums[0], other) for other in datums[1:_MOST_PIVOTS]):
         gap = seen(axes.view, pair.gap)
         if pair.a in axes.ends and pair.normal is not None:
             axes.twist(pair)
@@ -155,6 +155,6 @@ def _dimension_pivots(axes: AxesView) -> None:
             ends = axes.ends[pair.b]
             if abs(((ends[1] - ends[0]) ** 2).imag) > 1e-4 * abs(ends[1] - ends[0]) ** 2:
                 angular(axes.figure, ends, ends[0] + np.array([0, 1e-3]))
-        elif min(abs(gap.real), abs(gap.imag)) > 0.005:
+        elif len(datums) <= _MOST_PIVOTS and min(abs(gap.real), abs(gap.imag)) > 0.005:
             for way in (1, 1j):
                 linear(axes.figure, seen(axes.view, pair.a.at), seen(axes.view, pair.b.at), way, "(<>)")

@@ -11,7 +11,7 @@ from mechcad.export.drawings import arrangement
 from mechcad.export.drawings.axes import joint_datums, relations
 from mechcad.export.drawings.callouts import captioned
 from mechcad.export.drawings.figure import Block
-from mechcad.export.drawings.projection import Meshes
+from mechcad.export.drawings.projection import Meshes, silhouette
 from mechcad.export.drawings.sections import Section, section
 from mechcad.export.drawings.sheets import SCALES, Content, Sheet, compose, paginate
 from mechcad.export.drawings.tables import tables
@@ -38,21 +38,28 @@ def assembly_sheets(run: Run, rows: Sequence[Row], meshes: Meshes) -> list[Sheet
     ballooned = _without_a_section(run, sections)
     if mechanism.plane is None:
         up, view = arrangement.standing_view(ours)
-        edges, in_sight = subject.projection(view).visible, arrangement.areas_in_sight(view, ours)
+        edges, in_sight = (
+            subject.projection(view).visible,
+            arrangement.areas_in_sight(view, ours, [body for body in ours if body in ballooned]),
+        )
         axes_sheets = _axes_sheets(mechanism, subject, up, radius)
     else:
         view, axes_sheets = mechanism.plane[:3, :3].T, []
         edges, in_sight = arrangement.plan_of(view, ours)
-    foreign = arrangement.foreign_areas(view, theirs)
-    scene = arrangement.Scene(view, edges, in_sight, foreign, subject.vertices)
+    foreign = {body: silhouette(view, solid) for body, solid in theirs.items()}
     items = _one_of_each({body: item for body, item in ballooned.items() if body in in_sight or body in foreign})
+    sectioned = {cut.instance.part.name for section in sections for cut in section.cuts}
+    unseen = _one_of_each({b: k for b, k in ballooned.items() if k not in items.values() and b.part not in sectioned})
+    hidden = {body: silhouette(view, ours[body]) for body in unseen}
+    scene = arrangement.Scene(view, edges, in_sight, foreign, hidden, subject.vertices)
     paths = arrangement.traced_paths(candidate)
     content = Content(
         arrangement.extent(scene, paths),
-        lambda scale: [arrangement.arrangement(scene, candidate, paths, items, radius, scale)],
+        lambda scale: [arrangement.arrangement(scene, candidate, paths, items | unseen, radius, scale)],
         _tables(rows, mechanism),
         _notes(mechanism, list(paths), bool(len(candidate.fit.targets)), bool(foreign)),
         smallest_paper="A3",
+        smallest_view=max(70, 9 * len(items)),
     )
     mass = sum(row.quantity * (row.mass_g or 0) for row in rows)
     sheets = compose(content, {"Title": "Assembly", "Quantity": "1", "Mass": f"{mass:.0f} g"})

@@ -45,7 +45,7 @@ def _beside(figure: Figure, text: Text, at: complex, radius: float, arrow: bool)
         pointer: list[Mark] = [line(at + radius * way, edge)] if away > 3 else []
         return Option(placed.corners(HALO), lambda: [placed, *pointer, *([arrowhead(at, -way)] if arrow else [])])
 
-    aways = [*(() if arrow else (0.8, 2.5)), 6, 9, 13, 18, 25, 35, 50, figure.far]
+    aways = [*(() if arrow else (0.8, 2.5)), *figure.distances(6)]
     choices = ((0.45 * away + 0.05 * k, way, away) for (k, way), away in product(enumerate(_COMPASS), aways))
     figure.marks += figure.place(choices, build)[0]
 
@@ -66,7 +66,7 @@ def balloon(figure: Figure, item: int, targets: Sequence[complex], wanted: compl
 
     choices = []
     for target in (target * figure.scale for target in targets):
-        for way, away in product(_COMPASS, (12, 16, 21, 28, 38, 52, 70, figure.far)):
+        for way, away in product(_COMPASS, figure.distances(12)):
             choices.append((0.1 * away + 20 * (wanted is not None), target, way, away))
         if wanted is not None:
             for shift in (0, 3, -3, 6, -6, 9j):

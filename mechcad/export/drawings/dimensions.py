@@ -44,7 +44,7 @@ def linear(
 
     With `across`, its line may run straight between them. `side` keeps it above (1) or below (-1) them.
     """
-    a, b, way = a * figure.scale, b * figure.scale, readable(way or b - a)
+    a, b, way = a * figure.scale, b * figure.scale, readable(way or b - a or 1)
     first, last = sorted((a / way, b / way), key=lambda point: point.real)  # the line now runs along x
     length = last.real - first.real
     if length / figure.scale < 0.005 or _is_given(figure, way, first.real, last.real, wording):
@@ -96,15 +96,17 @@ def _levels(
     figure: Figure, way: complex, first: complex, last: complex, sides: list[int]
 ) -> Iterator[tuple[float, float]]:
     """Costs and places for the dimension line: rows beyond the material on each side, then rows beside the points."""
-    far = figure.far
+    far, (left, bottom, right, top) = figure.far, figure.box
+    corners = np.array([complex(x, y) for x in (left, right) for y in (bottom, top)]) / way
     band = [complex(first.real, -far), complex(last.real, -far), complex(last.real, far), complex(first.real, far)]
     between = figure.material.intersection(shapely.polygons(xy(way * (np.array(band) + 1j * first.imag))))
     heights = (flat(shapely.get_coordinates(between)) / way).imag
     for side in sides:
         near = max(side * first.imag, side * last.imag)
         clear = max(near, (side * heights).max(initial=-np.inf))
-        rows = [clear + _FIRST_ROW + _ROW * k for k in range(9)]
-        rows += [*np.arange(near + _FIRST_ROW, clear - _ROW, _ROW)[:4], clear + far]
+        empty = max(clear, (side * corners.imag).max()) + _FIRST_ROW
+        rows = [*np.arange(clear + _FIRST_ROW, empty + 2 * _ROW, _ROW)]
+        rows += [*np.arange(near + _FIRST_ROW, clear - _ROW, _ROW)[:4]]
         yield from ((0.12 * (row - side * (first.imag + last.imag) / 2), side * row) for row in rows)
 
 
@@ -125,7 +127,7 @@ def radial(figure: Figure, kind: Literal["diameter", "radius"], rounds: Sequence
         )
 
     choices = []
-    lengths = [6, 9, 13, 18, 25, 35, 50, 70, figure.far + width, *(-k for k in (6, 10, 16, 24) if k < 1.5 * radius)]
+    lengths = [*figure.distances(6), *(-k for k in (6, 10, 16, 24) if k < 1.5 * radius)]
     for centre, _, middle, sweep in rounds[:4]:
         for angle in middle + sweep * (np.arange(-5, 7) / 12 if sweep > 6 else np.array([0, -0.2, 0.2, -0.38, 0.38])):
             slant = 2.5 * (1 - abs(math.sin(2 * angle)))  # leaders read best at 45°
@@ -136,7 +138,8 @@ def radial(figure: Figure, kind: Literal["diameter", "radius"], rounds: Sequence
             ]
     marks, (centre, way, _) = figure.place(choices, build)
     points = {"defpoint": centre - radius * way * (kind == "diameter"), "defpoint4": centre + radius * way}
-    figure.marks.append(Dimension(kind, points, wording, tuple(marks)))
+    # Spelt out, since some readers put no Ø or R before <> and others would then show two.
+    figure.marks.append(Dimension(kind, points, words, tuple(marks)))
 
 
 def angular(figure: Figure, first: Array, second: Array) -> None:
@@ -180,12 +183,14 @@ def angular(figure: Figure, first: Array, second: Array) -> None:
             cost, aside = 0.06 * outside + 30 / abs(radius), (half + ARROW + 2) / abs(radius)
             choices += [(cost, radius, angle / 2), (cost + 3, radius, angle + aside), (cost + 3, radius, -aside)]
     marks, (radius, _) = figure.place(choices, build)
-    points = {
-        "defpoint": vertex + radius * one * cmath.rect(1, angle / 2),
-        "defpoint2": vertex + radius * one,
-        "defpoint3": vertex + radius * other,
-        "defpoint4": vertex,
+    arms = {
+        "defpoint2": 0,
+        "defpoint3": one,
+        "defpoint4": 0,
+        "defpoint": other,
+        "defpoint5": one * cmath.rect(1, angle / 2),
     }
+    points = {key: vertex + radius * arm for key, arm in arms.items()}
     figure.marks.append(Dimension("angular", points, "<>", tuple(marks)))
 
 

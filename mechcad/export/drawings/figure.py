@@ -3,6 +3,7 @@
 Invariant: no text touches another text, a line or an area. Paper without end always has room for one more.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, Self
@@ -15,6 +16,7 @@ from mechcad.export.packing import Box
 from mechcad.geometry import Array, flat
 
 HALO = 0.45  # mm kept clear round a text
+_LONGER = 1.35
 _LANE = 2.5  # mm that a dimension line likes to have clear on each side
 
 # What each blemish costs; a millimetre further from the feature costs about 0.1.
@@ -100,7 +102,11 @@ class Figure:
     @property
     def far(self) -> float:
         """A distance that leads from anywhere in the figure to empty paper."""
-        return abs(self.box.size) + 40
+        return abs(self.box.size) + 60
+
+    def distances(self, least: float) -> list[float]:
+        """Ever longer leaders to try, the last of which leads to empty paper."""
+        return [least * _LONGER**k for k in range(math.ceil(math.log(self.far / least, _LONGER)) + 1)]
 
     def place(self, choices: Iterable[tuple[Any, ...]], build: Callable[..., Option]) -> tuple[list[Mark], Any]:
         """Takes the cheapest of the choices (cost, *arguments of `build`), one of which must lead to empty paper.

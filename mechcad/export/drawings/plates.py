@@ -4,6 +4,7 @@ import cmath
 import string
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from itertools import combinations
 
 import numpy as np
 import shapely
@@ -16,9 +17,10 @@ from mechcad.export.drawings.tables import tables
 from mechcad.export.lettering import number
 from mechcad.export.marks import Outline, Stroke, dot, line, plate_area, rectangle
 from mechcad.export.profiles import extremes, profile_size, straight_edges, upright
-from mechcad.layout.shapes import Circle, Contour, Hole, Loop, Plate
+from mechcad.layout.shapes import Circle, Contour, Edge, Hole, Loop, Plate
 
 _MOST_RADII = 8
+_MOST_WIDTHS = 4
 
 
 def plate_content(plate: Plate, working: Collection[str]) -> Content:
@@ -68,6 +70,9 @@ def _views(plate: Plate, names: list[str], patterns: list[list[complex]], scale:
             centre_mark(face, centre, _reach(plate.outline if concentric else hole.loop, centre))
     pairs = _pairs(plate.holes, patterns)
     face.draw(_between(plate.holes, a, b, scale) for a, b in pairs if abs(b - a) * scale > 25)
+    face.draw(
+        _between(plate.holes, hole.centres[0], hole.centres[1], scale) for hole in plate.holes if len(hole.centres) == 2
+    )
     for a, b in pairs:
         linear(face, a, b)
     for pattern in patterns:
@@ -117,12 +122,18 @@ def _patterns(holes: Sequence[Hole]) -> list[list[complex]]:
 
 
 def _pairs(holes: Sequence[Hole], patterns: list[list[complex]]) -> list[tuple[complex, complex]]:
-    """Each working hole from its two nearest forerunners; from one if they are in line, or the holes are many."""
-    holes = [hole for hole in holes if hole.centres and not any(hole.centres[0] in pattern for pattern in patterns)]
+    """Each working hole from its two nearest forerunners; from one if they are in line, or the holes are many.
+
+    Where holes come in sets with one name, as under a foot, only the distances within a set matter.
+    """
+    holes = [
+        hole for hole in holes if len(hole.centres) == 1 and not any(hole.centres[0] in pattern for pattern in patterns)
+    ]
     centres = [hole.centres[0] for hole in holes]
-    pairs, few = [], len({hole.name for hole in holes}) == len(holes) <= 5
-    for count, centre in enumerate(centres[1:], 1):
-        near = sorted(centres[:count], key=lambda other: abs(other - centre))[: 1 + few]
+    pairs, distinct = [], len({hole.name for hole in holes}) == len(holes)
+    for count, centre in enumerate(centres):
+        earlier = [hole.centres[0] for hole in holes[:count] if distinct or hole.name == holes[count].name]
+        near = sorted(earlier, key=lambda other: abs(other - centre))[: 2 if len(holes) <= 5 else 1]
         if len(near) == 2 and abs(((near[0] - centre).conjugate() * (near[1] - centre)).imag) < 1e-4:
             near = near[:1]
         pairs += [(other, centre) for other in near if abs(other - centre) > 1e-6]
@@ -130,7 +141,7 @@ def _pairs(holes: Sequence[Hole], patterns: list[list[complex]]) -> list[tuple[c
 
 
 def _dimension_opening(face: Figure, hole: Hole, plate: Plate) -> None:
-    """A slot by its centres and width, a D by its diameter and flat, a window by its sides and its place."""
+    """A slot by its centres and width, a D by its diameter and flat, a window by its sides; then its place."""
     assert isinstance(hole.loop, Contour)
     sides = sorted(straight_edges(hole.loop), key=lambda edge: -round(abs(edge.end - edge.start), 6))
     way = (sides[0].end - sides[0].start) / abs(sides[0].end - sides[0].start) if sides else 1
@@ -146,9 +157,10 @@ def _dimension_opening(face: Figure, hole: Hole, plate: Plate) -> None:
         radial(
             face, "diameter" if bore else "radius", rounds, f"<> {hole.fit}".rstrip() if bore else counted(len(rounds))
         )
-    if not hole.centres:
-        origin = next((centre for other in plate.holes for centre in other.centres), extremes(plate.outline).min())
-        corner = min(points, key=lambda point: abs(point - origin))
+    if len(hole.centres) != 1:
+        origins = (other.centres[0] for other in sorted(plate.holes, key=lambda h: len(h.centres)) if other.centres)
+        origin = next(origins, extremes(plate.outline).min())
+        corner = min(hole.centres or points, key=lambda point: abs(point - origin))
         for direction in (way, 1j * way):
             linear(face, origin, corner, direction)
 
@@ -163,6 +175,8 @@ def _dimension_outline(face: Figure, plate: Plate) -> None:
     arcs = [arc.centre for rounds in groups for arc in rounds]
     knees = [arc for arc in arcs if all(abs(centre - arc) > 1e-6 for centre in centres)]
     round_the_holes = len(knees) < min(len(arcs), 3)
+    for a, b in [] if round_the_holes else _facing(straight_edges(outline))[:_MOST_WIDTHS]:
+        linear(face, a.end, b.start, 1j * (a.end - a.start))
     for way in (1, 1j):
         if round_the_holes:
             for knee in knees:
@@ -174,6 +188,16 @@ def _dimension_outline(face: Figure, plate: Plate) -> None:
         overall(face, points, way, "(<>)" if round_the_holes else "<>")
     for rounds in groups[:_MOST_RADII]:
         radial(face, "radius", rounds, counted(len(rounds)))
+
+
+def _facing(edges: Sequence[Edge]) -> list[tuple[Edge, Edge]]:
+    """Parallel edges that lie opposite each other, as the jaws of a clip do."""
+    pairs = []
+    for a, b in combinations(edges, 2):
+        start, end = ((point - a.start) / (a.end - a.start) for point in (b.start, b.end))
+        if abs(start.imag - end.imag) < 1e-7 and max(end.real, 0) < min(start.real, 1):
+            pairs.append((a, b))
+    return pairs
 
 
 def _edge_view(plate: Plate, scale: float) -> Block:

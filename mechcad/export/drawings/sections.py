@@ -21,6 +21,7 @@ from mechcad.layout.parts import Instance, Layout, Step
 from mechcad.mechanism import Mechanism
 
 _THINNEST_HATCHED = 1.3  # mm on paper; anything thinner is filled
+_MOST_BALLOONS = 14  # in a longer row, each item has only one
 _PITCHES = {"body": 1.8, "spacer": 1.0, "fastener": 0.8, "bearing": 0.6}
 
 
@@ -93,9 +94,13 @@ class Section:
             spots.append((spots_in(crown)[0], items[instance.part.name]))
         spots.sort(key=lambda spot: round(spot[0].real, 3))
         spots = [spot for k, spot in enumerate(spots) if spot[1] not in [item for _, item in spots[max(k - 2, 0) : k]]]
-        places = _spread(np.array([spot.real for spot, _ in spots]) * figure.scale, BALLOON + 1.3)
+        if len(spots) > _MOST_BALLOONS:
+            spots = [spot for k, spot in enumerate(spots) if spot[1] not in [item for _, item in spots[:k]]]
+        above = np.array([spot.real for spot, _ in spots]) * figure.scale
+        places = _spread(above, BALLOON + 1.3)
+        height = top * figure.scale + max(13, 0.7 * abs(places - above).max())  # a flat leader would cut its neighbour
         for (spot, item), place in zip(spots, places, strict=True):
-            balloon(figure, item, [spot], complex(place, top * figure.scale + 13))
+            balloon(figure, item, [spot], complex(place, height))
 
 
 def _zigzag(edge: Stroke, scale: float) -> Stroke:

@@ -13,7 +13,6 @@ from mechcad.export.packing import Box, Room, box_at, fits
 
 SCALES = (10, 5, 2, 1, *(1 / (step * 10**power) for power in range(5) for step in (2, 5, 10)))  # ISO 5455
 _GAP = 5.0
-_SMALLEST_VIEW = 70.0  # mm: rather than draw smaller, take larger paper
 _TINY = 9.0  # mm: only a part smaller than this is drawn at the largest scale
 _NOTES_ROUND_A_VIEW = 25 + 25j
 
@@ -51,6 +50,7 @@ class Content:
     notes: Sequence[str] = ()
     extra: Callable[[float], Block] | None = None
     smallest_paper: str = "A4"
+    smallest_view: float = 70.0  # mm across: rather than draw smaller, take larger paper
 
 
 def compose(content: Content, fields: Mapping[str, str]) -> list[Sheet]:
@@ -99,7 +99,7 @@ def _attempts(content: Content) -> Iterator[tuple[float, str]]:
     """A4 if that needs no reduction, else A3. Larger paper only where the views would get too small."""
     papers = list(PAPERS)[list(PAPERS).index(content.smallest_paper) :]
     for scale, smaller in pairwise(SCALES if abs(content.size) < _TINY else SCALES[1:]):
-        last = abs(content.size) * smaller < _SMALLEST_VIEW and scale <= 1
+        last = abs(content.size) * smaller < content.smallest_view and scale <= 1
         largest = "A0" if last else "A3" if scale <= 1 else papers[0]
         yield from ((scale, paper) for paper in papers[: papers.index(largest) + 1])
         if last:

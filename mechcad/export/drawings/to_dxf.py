@@ -16,7 +16,7 @@ _KINDS = {
     "linear": const.DIM_LINEAR,
     "diameter": const.DIM_DIAMETER,
     "radius": const.DIM_RADIUS,
-    "angular": const.DIM_ANGULAR_3P,
+    "angular": const.DIM_ANGULAR,
 }
 # A program that redraws a dimension goes by these: text above the line, two decimals, no trailing zeros.
 _STYLE = {
@@ -46,7 +46,7 @@ def write_dxf(path: Path, sheets: Sequence[Sheet]) -> None:
             style = f"SHEET-{factor:g}".replace(".", "_")
             if style not in document.dimstyles:
                 document.dimstyles.new(style, dxfattribs={**_STYLE, "dimscale": factor, "dimtxsty": FONT})
-            if sheet is sheets[0]:
+            if sheet.scale == max(other.scale for other in sheets):  # for readers that know only one style
                 document.dimstyles.get(style).copy_to_header(document)
             for mark in (mark.moved(factor, left) for mark in sheet.marks):
                 if isinstance(mark, Dimension):

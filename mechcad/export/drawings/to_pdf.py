@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 from reportlab.lib.units import mm
-from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.pdfgen.canvas import Canvas
 
 from mechcad.export.drawings.figure import Dimension, Drawn
@@ -83,12 +82,10 @@ def _area(canvas: Canvas, area: Area) -> None:
 
 
 def _text(canvas: Canvas, text: Text) -> None:
-    size, runs, way = text.height / CAP_HEIGHT, font_runs(text.text), text.way
-    width = sum(stringWidth(run, font, size) for font, run in runs)
-    start = text.at - way * complex(width / 2 if text.align == "centre" else 0, text.height / 2)
+    size, way, start = text.height / CAP_HEIGHT, text.way, text.start
     writer = canvas.beginText()
     writer.setTextTransform(way.real, way.imag, -way.imag, way.real, start.real, start.imag)
-    for font, run in runs:
+    for font, run in font_runs(text.text):
         writer.setFont(font, size)
         writer.textOut(run)
     canvas.drawText(writer)

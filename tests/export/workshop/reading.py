@@ -69,6 +69,10 @@ def cut_pieces(path):
 
 def text_box(entity):
     """Round the capitals, by Arial's published widths."""
+    if entity.dxftype() == "TEXT" and entity.get_align_enum().name == "FIT":
+        start, end = entity.dxf.insert, entity.dxf.align_point
+        up = (end - start).orthogonal().normalize(entity.dxf.height)
+        return shapely.Polygon([(corner.x, corner.y) for corner in (start, end, end + up, start + up)])
     if entity.dxftype() == "MTEXT":
         at, height, angle, centred = entity.dxf.insert, entity.dxf.char_height, entity.get_rotation(), True
     else:

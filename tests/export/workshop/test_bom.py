@@ -71,7 +71,7 @@ def test_excel_reads_the_names_and_runs_none(odd):
 
 def test_names_stay_text_in_the_drawings(odd):
     space = model(odd.folder / "drawings/assembly.dxf")
-    assert {NAMES["crank"], NAMES["coupler"], r"50% %c\ P^", "Getriebe-β"} <= set(texts(space))
+    assert {NAMES["crank"], NAMES["coupler"], r"50% %c\ P^ ", "Getriebe-β"} <= set(texts(space))
     assert covered_texts(space) == []
     page = pypdf.PdfReader(odd.folder / "drawings.pdf").pages[0].extract_text()
     assert all(words in page for words in ("Kurbel-ä-", "кривошип", "曲柄", NAMES["coupler"], NAMES["rocker"]))
