@@ -111,7 +111,7 @@ def _settings_that_lock(mechanism: Mechanism) -> Iterator[Finding]:
 def _cautions(candidate: Candidate) -> Iterator[Finding]:
     mechanism, reach = candidate.mechanism, candidate.mover.reach
     low, high = mechanism.span
-    passed = [event for event in reach.change_points if reach.period or low <= event.input <= high]
+    passed = [event for event in reach.change_points if (event.input - low) % (reach.period or np.inf) <= high - low]
     if passed:
         inputs = listing(dict.fromkeys(mechanism.input_text(event.input) for event in passed))
         yield warning(
