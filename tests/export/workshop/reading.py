@@ -21,8 +21,9 @@ from mechcad.export.cutting import write_cut_files
 from mechcad.export.drawings import write_drawings
 
 
-def modelled(design, **fabrication):
+def modelled(design, lengths=(), **fabrication):
     overrides = {f"fabrication.{key}": value for key, value in fabrication.items()}
+    overrides |= {f"task.lengths.{key}": value for key, value in dict(lengths).items()}
     run = pipeline.make_solids(pipeline.solve(mechcad.load(design, overrides), 1))
     assert run.bodies, run.findings
     return run

@@ -20,7 +20,7 @@ from mechcad.export.drawings.to_dxf import write_dxf
 from mechcad.export.marks import Outline
 from mechcad.geometry import rotation
 from mechcad.layout.parts import Datum
-from mechcad.layout.shapes import Circle, Plate, Turned
+from mechcad.layout.shapes import Circle, Turned
 from tests.export.workshop.reading import bom, covered_texts, curve, dimensions, model, modelled, texts, written
 
 CASES = [("conveyor", "laser"), ("quick-return", "laser"), ("jansen", "machine"), ("rgcr", "machine")]
@@ -185,16 +185,19 @@ def test_the_pdf_has_every_sheet_on_standard_paper_with_the_same_dimensions(buil
 
 
 def test_other_sizes_change_the_solids_the_drawings_and_the_parts_list_together(built, tmp_path):
-    before = built("conveyor", "laser")
-    after = written(modelled("conveyor", thickness="4 mm", pin="8 mm"), tmp_path)
-    for run in (before, after):
-        crank, sizes = next(part for part in run.layout.parts if part.name == "crank"), run.layout.sizes
-        row = next(row for row in bom(run) if row["name"] == "crank")
-        assert isinstance(crank.shape, Plate) and run.solids[crank].BoundingBox().zlen == pytest.approx(sizes.thickness)
-        assert {short(sizes.thickness), f"2× Ø{short(sizes.pin + 2 * sizes.clearance)}"} <= set(shown(run, "crank"))
-        assert row["size"].endswith(f" x {short(sizes.thickness)}")
-    assert (after.layout.sizes.thickness, after.layout.sizes.pin) == (4, 8)
+    before = built("quick-return", "laser")
+    after = written(modelled("quick-return", {"O-A": 41.5}, thickness="4 mm", pin="8 mm"), tmp_path)
     assert not {4, 8} & {before.layout.sizes.thickness, before.layout.sizes.pin}
+    for run, length, thickness, pin in (
+        (before, 36, before.layout.sizes.thickness, before.layout.sizes.pin),
+        (after, 41.5, 4, 8),
+    ):
+        crank, sizes = next(part for part in run.layout.parts if part.name == "crank"), run.layout.sizes
+        box, row = run.solids[crank].BoundingBox(), next(row for row in bom(run) if row["name"] == "crank")
+        assert (box.xlen, box.zlen) == pytest.approx((length + sizes.width, thickness))
+        assert {short(length), short(thickness), f"2× Ø{short(pin + 2 * sizes.clearance)}"} <= set(shown(run, "crank"))
+        assert row["size"] == " x ".join(map(short, (length + sizes.width, sizes.width, thickness)))
+        assert any(row["standard"] == "ISO 7379" and row["size"].startswith(f"{pin:g} x") for row in bom(run))
 
 
 def test_the_same_run_gives_the_same_bytes(built, tmp_path):
