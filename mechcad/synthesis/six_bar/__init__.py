@@ -76,11 +76,11 @@ def _why_none(target: Target) -> Finding:
     if target.free.model_dump(exclude_none=True):
         remedy = "Change or leave out a value in task.free."
     elif target.inputs is None:
-        remedy = 'Give fewer points, or use task.kind = "path" to pass near them.'
+        remedy = 'Put the points along a smoother curve, or use task.kind = "path" to pass near them.'
     else:
         if count == MOST_TIMED:
             message += " Five timed points leave no choice for the crank and the rod."
-        remedy = "Change task.input_angles, leave them out, or give fewer points."
+        remedy = "Change task.input_angles, or leave them out."
     return error("no-solution", message, remedy)
 
 

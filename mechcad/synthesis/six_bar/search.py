@@ -20,7 +20,7 @@ STRAIGHT_ENOUGH, SMOOTH_ENOUGH = 5e-5, 0.1  # rms distance from the chords, belo
 ATTEMPTS, SOUND = 4, 25.0  # the search ends early once its best design pays less than this in penalties
 AMPLE = np.radians(60)  # with no line to straighten, the transmission angle is raised toward this
 BETWEEN_SAMPLES, ERROR_SHARE = np.radians(0.4), 0.95  # allowances for what the samples of the motion miss
-ROCKING_TIMED, ROCKING_UNTIMED = 0.8, 1.7  # for a crank that cannot turn fully; timing leaves less choice in that
+ROCKING_TIMED, ROCKING_UNTIMED = 0.8, 2.2  # for a crank that cannot turn fully; timing leaves less choice in that
 
 
 def search(design: Design, chain: Chain) -> Array:
@@ -30,11 +30,19 @@ def search(design: Design, chain: Chain) -> Array:
     for attempt in range(ATTEMPTS):
         rows, _ = descend(partial(cost, design, chain, GENTLE), seeds(design, chain, rng, onward=attempt % 2 == 0), 0)
         for most, steps, stiffness in STAGES:
-            rows, _ = descend(partial(cost, design, chain, stiffness), chain.distinct(rows, most), steps, chain)
+            rows, _ = descend(partial(cost, design, chain, stiffness), _shortlist(chain, rows, most), steps, chain)
         found, _ = descend(final, np.vstack([found, rows]), 0)
         if len(found) and final(found[:1]).penalty[0] < SOUND:
             break
     return found
+
+
+def _shortlist(chain: Chain, rows: Array, most: int) -> Array:
+    """Half the places go to cranks that turn fully, since the early stages do not reward that."""
+    trials = Trials.of(chain, rows)
+    rocks = np.isnan(trials.transmission(trials.return_stroke())[:, 0])
+    full = chain.distinct(rows[~rocks], most // 2)
+    return np.vstack([full, chain.distinct(rows[rocks], most - len(full))])
 
 
 def cost(design: Design, chain: Chain, stiffness: float, rows: Array) -> Cost:

@@ -11,9 +11,10 @@ from mechcad.geometry import Array
 from mechcad.synthesis.penalties import GENTLE, Limited, distinct
 from mechcad.synthesis.six_bar.chain import Chain
 from mechcad.synthesis.six_bar.loops import Loops, cross, drive_roots, guide_roots, path_normal
-from mechcad.synthesis.six_bar.preferences import COMFORTABLE, free_timing, proportions
+from mechcad.synthesis.six_bar.preferences import COMFORTABLE, MOST_SWING, free_timing, proportions
 
 DRAWS, BENT, DRIVES, GUIDES, PAIRS = 16_000, 1200, 60, 200, 1600
+WIDER = 5  # times as many are kept when smoothness cannot pick them out
 
 
 def seeds(design: Design, chain: Chain, rng: np.random.Generator, onward: bool) -> Array:
@@ -25,24 +26,35 @@ def seeds(design: Design, chain: Chain, rng: np.random.Generator, onward: bool) 
     chosen = np.linspace(0, len(target.steps), 4).round().astype(int)[1:] - 1
     steps, progress = target.steps[chosen], target.progress[1:][chosen]
 
-    def turns(given: Array, swing: float) -> Array:
-        """A link's turns at the chosen points: a smooth run with a little noise, except where they are given."""
+    def turns(given: Array, swing: float, smooth: bool = onward) -> Array:
+        """A link's turns at the chosen points, except where they are given: a smooth run, or one that follows P."""
         run, bend = swing * rng.standard_normal((2, DRAWS, 1))
         noise = 0.1 * swing * rng.standard_normal((DRAWS, 3)) * rng.random((DRAWS, 1))
-        drawn = progress * (run + 1.2 * bend * (1 - progress)) + noise
+        drawn = progress * (run + 1.2 * bend * (1 - progress)) if smooth else run * steps.real + bend * steps.imag
+        drawn += noise if smooth else 4 * noise
         return np.where(np.isnan(given[chosen]), drawn, given[chosen])
 
     drive, guide = chain.drive, chain.guide
-    alpha = turns(drive.turns, 2.2)
+    alpha = turns(drive.turns, 2.2, True)
+    if not onward and target.inputs is None:
+        alpha = np.sort(rng.uniform(0, MOST_SWING, alpha.shape)) * np.sign(alpha[:, -1:])
     drives = drive_roots(steps, alpha, turns(drive.other_turns[0], 0.9)[:, 0])
     drives = np.vstack([drives, _stiff_drives(steps, alpha[:BENT], rng)])
     phi, beta, psi = (turns(given, 1.1) for given in (guide.other_turns[0], guide.turns, guide.other_turns[1]))
     guides = guide_roots(steps, phi, beta[:, 0], psi[:, 0])
     without_first = design.model_copy(update={"choose": Choose.model_construct(near=(design.choose.near or ())[1:])})
-    drives = _best(chain, drive, drives, chosen, partial(_drive_cost, design, chain, onward), DRIVES)
-    guides = _best(chain, guide, guides, chosen, partial(_guide_cost, without_first, chain, onward), GUIDES)
-    pairs = rng.permutation(len(drives) * len(guides))[:PAIRS]
-    return np.hstack([drives[pairs % max(len(drives), 1)], guides[pairs // max(len(drives), 1)]])
+    most = 1 if onward else WIDER
+    drives = _best(chain, drive, drives, chosen, partial(_drive_cost, design, chain, onward), most * DRIVES)
+    guides = _best(chain, guide, guides, chosen, partial(_guide_cost, without_first, chain, onward), most * GUIDES)
+    pairs = rng.permutation(np.argwhere(_may_pair(chain, drives, guides)))[: most * PAIRS]
+    return np.hstack([drives[pairs[:, 0]], guides[pairs[:, 1]]])
+
+
+def _may_pair(chain: Chain, drives: Array, guides: Array) -> Array:
+    """[drive, guide]: the rod must keep to one side of the path's normal, or it passes a dead point."""
+    rod, (arms, rockers) = chain.drive.positions(drives)[1], chain.guide.positions(guides)
+    leans = cross(rod, path_normal(arms.swapaxes(0, 1), rockers.swapaxes(0, 1))) > 0
+    return (leans == leans[..., :1]).all(-1)
 
 
 def _stiff_drives(steps: Array, alpha: Array, rng: np.random.Generator) -> Array:
