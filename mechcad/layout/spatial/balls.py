@@ -150,7 +150,9 @@ class BallJoint:
             ),
         )
         blocks = tuple(Block(p, on, kind, f"the {what} of {self.name}", stack=s) for what, p, on, kind, s in hardware)
-        return PlacedBall(place, hubs, blocks, (2 * reach + socket.ball) / pin + 4 * aim.tilt, aim, socket, reach)
+        # A wide opening leaves a thin lip and a large ball has a thin neck, so neither is taken lightly.
+        cost = (2 * reach + 4 * socket.ball) / pin + 4 * aim.tilt + 30 * (socket.opening - _NARROWEST)
+        return PlacedBall(place, hubs, blocks, cost, aim, socket, reach)
 
 
 def spins_idly(mechanism: Mechanism, link: str) -> bool:
