@@ -13,9 +13,11 @@ from OCP.gp import gp_Pnt
 from OCP.Poly import Poly_Triangle, Poly_Triangulation
 from OCP.TopAbs import TopAbs_REVERSED
 from OCP.TopLoc import TopLoc_Location
-from OCP.TopoDS import TopoDS_Face
+from OCP.TopoDS import TopoDS, TopoDS_Face
 
 from mechcad.geometry import Array
+
+MANY_FACES = 30  # enough to repay the start of the kernel's threads
 
 
 class Mesh(NamedTuple):
@@ -68,7 +70,7 @@ def triangulate(shape: cq.Shape, tolerance: float = 0.02, angle: float = 0.3) ->
 def triangulate_faces(shape: cq.Shape, tolerance: float, angle: float) -> FaceMesh:
     if not is_faceted(shape):
         shape = shape.copy()  # a mesh left on the original would change its bounding box
-        BRepMesh_IncrementalMesh(shape.wrapped, tolerance, False, angle, True)
+        BRepMesh_IncrementalMesh(shape.wrapped, tolerance, False, angle, len(shape.Faces()) > MANY_FACES)
     faces = shape.Faces()
     vertices, triangles, total = [np.empty((0, 3))], [np.empty((0, 3), int)], 0
     counts, errors = np.zeros(len(faces), int), np.full(len(faces), np.inf)
@@ -111,4 +113,4 @@ def faceted_shape(mesh: Mesh) -> cq.Shape:
 
 
 def is_faceted(shape: cq.Shape) -> bool:
-    return isinstance(shape, cq.Face) and not BRep_Tool.IsGeometric_s(shape.wrapped)
+    return isinstance(shape, cq.Face) and not BRep_Tool.IsGeometric_s(TopoDS.Face(shape.wrapped))

@@ -83,7 +83,9 @@ def _decide(find: Callable[[AnyScene, Pair], Clash | None], scene: AnyScene, pai
 
 def _standing_clash(scene: Scene, pair: Pair) -> Clash | None:
     overlap = scene.overlap(pair, scene.placement(pair))
-    return overlap and Clash(scene.names(pair), overlap.volume, vec(carry(scene.bodies[pair[0]].placement, overlap.at)))
+    if overlap is None:
+        return None
+    return Clash(scene.names(pair), overlap.volume, vec(carry(scene.bodies[pair[0]].placement, overlap.at)))
 
 
 def _standing_gap(scene: Scene, pair: Pair, limit: float) -> Gap | None:

@@ -12,7 +12,7 @@ from mechcad.interference.sweep import NEAR, least_gap
 from mechcad.interference.verdict import Gap, Verdict
 
 FIT = 0.75  # mm: parts that stay this near each other through the whole motion form a fit
-LOOKS = 5  # inputs at which that is tried
+LOOKS = 4  # inputs at which that is tried
 SLACK = 0.05  # mm: the clearance curve is no more exact than this
 
 

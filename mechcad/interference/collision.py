@@ -60,7 +60,7 @@ def _clash(passage: Passage, overlap: Overlap, value: float, intervals: list[Ran
 
 def _lasting_clash(passage: Passage, value: float) -> Clash | None:
     overlap = _overlap(passage, value)
-    return overlap and _clash(passage, overlap, value, [passage.scene.mechanism.span])
+    return _clash(passage, overlap, value, [passage.scene.mechanism.span]) if overlap else None
 
 
 def _described(passage: Passage, touching: list[Range], witnesses: list[float]) -> Clash:

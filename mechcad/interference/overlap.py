@@ -1,4 +1,4 @@
-"""Do two solids overlap at one pose? Cheap proofs come first; the kernel's boolean is trusted only as meshes bear it out.
+"""Do two solids overlap at one pose? Cheap proofs come first, and meshes must bear out the kernel's boolean.
 
 Throughout, `placement` takes the second solid's coordinates to the first's, and results are in the first's.
 """
@@ -11,7 +11,7 @@ import numpy as np
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common
 from OCP.TopTools import TopTools_ListOfShape
 
-from mechcad.cad.mesh import Mesh
+from mechcad.cad.mesh import MANY_FACES, Mesh
 from mechcad.cad.solids import location
 from mechcad.geometry import Array, inverse
 from mechcad.interference.distance import Gauge, box_gap, rigid
@@ -92,11 +92,11 @@ def _exact_overlap(a: Skin, b: Skin, placement: Array) -> Overlap | None:
     operation.SetNonDestructive(True)
     operation.SetToFillHistory(False)
     operation.SetCheckInverted(False)
-    operation.SetRunParallel(True)
+    operation.SetRunParallel(len(a.faces) + len(b.faces) > MANY_FACES)
     operation.Build()
     if not operation.IsDone():
         raise Undecidable("they touch, and the CAD kernel fails to intersect them")
-    pieces = [(piece.Volume(), piece) for piece in cq.Shape.cast(operation.Shape()).Solids()]
+    pieces = [(piece.Volume(1e-6), piece) for piece in cq.Shape.cast(operation.Shape()).Solids()]
     pieces = [(volume, piece) for volume, piece in pieces if volume > max(SPECK, TOUCH * piece.Area() / 2)]
     if not pieces:
         return None

@@ -23,7 +23,7 @@ class Passage:
         self.skins = scene.skin(pair[0]), scene.skin(pair[1])
         self.links = scene.links[pair[0]], scene.links[pair[1]]
         if scene.symmetry(*self.links).rank < 2:
-            choices = product(*map(scene.carriers, pair))
+            choices = product(scene.carriers(pair[0]), scene.carriers(pair[1]))
             self.links = max(choices, key=lambda links: scene.symmetry(*links).rank)
         self.symmetry = scene.symmetry(*self.links)
         self.track = scene.timeline.track(*self.links)
@@ -51,8 +51,8 @@ class Passage:
         if self.steady:
             return None
         a, b = self.shadows
-        may_cross = (a.gaps(b) < -TOUCH / 10).all(axis=2) & a.active[:, None] & b.active
-        return (may_cross.any(axis=1), may_cross.any(axis=0)) if may_cross.any() else None
+        may_cross: Array = (a.gaps(b) < -TOUCH / 10).all(axis=2) & a.active[:, None] & b.active
+        return (may_cross.max(axis=1), may_cross.max(axis=0)) if may_cross.any() else None
 
     def placement(self, value: float) -> Array:
         """The second body in the first's coordinates."""

@@ -6,20 +6,18 @@ exact. `core` is `inner` less a thin layer all over: cores stay apart while thei
 """
 
 from functools import cache, cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal
 
 import cadquery as cq
 import fcl
 import manifold3d
 import numpy as np
 from OCP.Bnd import Bnd_Box
-from OCP.BRepAdaptor import BRepAdaptor_Surface
 from OCP.BRepBndLib import BRepBndLib
-from OCP.BRepGProp import BRepGProp_Face
-from OCP.gp import gp_Pnt, gp_Vec
 
 from mechcad.cad.mesh import Mesh, is_faceted, triangulate_faces
 from mechcad.geometry import Array
+from mechcad.interference.probes import directions, probe
 
 TOUCH = 1e-4  # mm: an overlap no thicker than this is a contact
 LAYER = 0.02  # mm between `inner` and `core`
@@ -28,10 +26,6 @@ FINE_TRIANGLES = 20_000  # about what a second, finer mesh may cost
 CREASE = 0.7  # rad: in an STL file a sharper edge is real, and a blunter one comes from faceting
 
 Kind = Literal["plain", "outer", "inner", "core"]
-
-_QUADRICS = ("CYLINDER", "CONE", "SPHERE")
-_REGULAR = ("PLANE", *_QUADRICS, "TORUS", "REVOLUTION", "EXTRUSION")
-_PROBES = [(u, v) for u in (0.11, 0.47, 0.79) for v in (0.17, 0.53, 0.91)]
 
 
 class Patch:
@@ -56,15 +50,6 @@ class Patch:
         return fcl.CollisionObject(self.tree, fcl.Transform(transform[:3, :3], transform[:3, 3]))
 
 
-class Probes(NamedTuple):
-    """Exact `points` and outward `normals`, [face, 9, 3]. They show a face's symmetry only where it is `regular`."""
-
-    points: Array
-    normals: Array
-    regular: Array
-    hollow: Array
-
-
 class Skin:
     """`fineness` divides the mesher's tolerance; `angle` is its limit on the bend between neighbouring triangles."""
 
@@ -76,9 +61,12 @@ class Skin:
         tolerance = min(max(0.02, 5e-5 * box.SquareExtent() ** 0.5), 0.5) / fineness
         self.plain, self.owners, errors = triangulate_faces(shape, tolerance, angle)
         self.complete = bool(np.isfinite(errors).all())
+        self.faces, self.encloses = shape.Faces(), self.faceted or bool(shape.Solids())
+        self.probes = probe(self.faces)
+        errors[self.probes.kinds == "PLANE"] = 0  # its curved edges are its neighbours' too
         self.errors = _facet_errors(self.plain) if self.faceted else SAFETY * errors[self.owners]  # [triangle]
         self.error = float(self.errors.max(initial=0))
-        self.faces, self.encloses = shape.Faces(), self.faceted or bool(shape.Solids())
+        self.shadows: dict[bytes, Any] = {}  # kept here for `cast_shadow`
         self.mesh, self.solid, self._patch = cache(self._mesh), cache(self._solid), cache(self._new_patch)
 
     @cached_property
@@ -90,31 +78,6 @@ class Skin:
         if self.faceted or self.error < TOUCH:
             return self
         return Skin(self.shape, min(max(FINE_TRIANGLES / len(self.owners), 1), 16), 0.1)
-
-    @cached_property
-    def probes(self) -> Probes:
-        table = np.zeros((len(self.faces), len(_PROBES), 2, 3))
-        kinds = ["" if self.faceted else face.geomType() for face in self.faces]
-        point, normal = gp_Pnt(), gp_Vec()
-        for row, face, kind in zip(table, self.faces, kinds, strict=True):
-            if kind in _REGULAR:
-                surface = BRepGProp_Face(face.wrapped)
-                u0, u1, v0, v1 = surface.Bounds()
-                for index, (u, v) in enumerate(_PROBES):
-                    surface.Normal(u0 + u * (u1 - u0), v0 + v * (v1 - v0), point, normal)
-                    row[index] = point.Coord(), normal.Coord()
-        points, normals = table[:, :, 0], _directions(table[:, :, 1])
-        bend = ((points - points[:, :1]) * normals[:, :1]).sum(axis=(1, 2))
-        return Probes(points, normals, np.isin(kinds, _REGULAR), np.isin(kinds, _QUADRICS) & (bend > 0))
-
-    @cached_property
-    def axis(self) -> Array | None:
-        """A point and the direction, [2, 3], of the largest cylindrical face."""
-        cylinders = [face for face in self.faces if not self.faceted and face.geomType() == "CYLINDER"]
-        if not cylinders:
-            return None
-        line = BRepAdaptor_Surface(max(cylinders, key=cq.Face.Area).wrapped).Cylinder().Axis()
-        return np.array([line.Location().Coord(), line.Direction().Coord()])
 
     def patch(self, kind: Kind, faces: Array | None = None) -> Patch:
         """Of the faces in a mask, or of all."""
@@ -142,16 +105,12 @@ def box_corners(low: Array, high: Array) -> Array:
     return np.vstack([np.where(np.indices((2, 2, 2)).reshape(3, 8), high[:, None], low[:, None]), np.ones(8)])
 
 
-def _directions(vectors: Array) -> Array:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-30)
-
-
 def _offset(mesh: Mesh, rise: Array, strict: Array) -> Mesh:
     """Each triangle moved along its normal: a vertex moves by the d that minimises Σ w (n·d - rise)²."""
     corners = mesh.vertices[mesh.triangles]
-    sides = _directions(np.roll(corners, -1, axis=1) - corners)
+    sides = directions(np.roll(corners, -1, axis=1) - corners)
     spans = np.cross(sides[:, 0], sides[:, 1])
-    normals = _directions(spans) * (np.linalg.norm(spans, axis=1, keepdims=True) > 1e-7)  # a needle has no normal
+    normals = directions(spans) * (np.linalg.norm(spans, axis=1, keepdims=True) > 1e-7)  # a needle has no normal
     angles = np.arccos(np.clip(-(sides * np.roll(sides, 1, axis=1)).sum(axis=2), -1, 1))
     weights = angles * np.where(strict, 1e6, 1.0)[:, None]
     terms = normals[:, :, None] * np.column_stack([normals, rise])[:, None, :]
@@ -171,7 +130,7 @@ def _facet_errors(mesh: Mesh) -> Array:
     widths = (np.linalg.norm(spans, axis=1, keepdims=True) / np.linalg.norm(sides, axis=2)).ravel()
     ends = np.sort(np.stack([mesh.triangles, np.roll(mesh.triangles, -1, axis=1)], axis=2).reshape(-1, 2), axis=1)
     twins = np.lexsort(ends.T).reshape(-1, 2)  # the mesh is closed, so each edge comes twice
-    turns = np.arccos(np.clip(_directions(spans)[twins // 3].prod(axis=1).sum(axis=1), -1, 1))
+    turns = np.arccos(np.clip(directions(spans)[twins // 3].prod(axis=1).sum(axis=1), -1, 1))
     errors = np.zeros(len(corners))
     np.maximum.at(errors, twins // 3, (SAFETY * widths[twins].min(axis=1) * turns / 8 * (turns < CREASE))[:, None])
     return errors

@@ -6,6 +6,7 @@ ranges merely touch can never cross, however long they rub.
 """
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,18 @@ class Symmetry:
     @property
     def slides(self) -> bool:
         return self.rank == 2 if self.centre is None else self.axis is not None and self.rank == 1
+
+    @cached_property
+    def key(self) -> bytes:
+        """Equal for symmetries that keep the same coordinates."""
+        foot = () if self.centre is None else np.round(self.radial(np.zeros(3)), 7)
+        axes = np.round(np.append(self.directions, () if self.axis is None else self.axis), 10)
+        return bytes([self.rank, self.axis is None]) + (np.append(axes, foot) + 0.0).tobytes()
+
+    def radial(self, points: Array) -> Array:
+        """The vectors to points [..., 3] from the centre, or square to the axis."""
+        offsets = points - self.centre
+        return offsets if self.axis is None else offsets - (offsets @ self.axis)[..., None] * self.axis
 
     def seen_from(self, placement: Array) -> "Symmetry":
         turn = placement[:3, :3]
@@ -83,7 +96,7 @@ def _null(matrices: Array) -> Array:
 
 def face_roles(skin: Skin, symmetry: Symmetry) -> tuple[Array, Array]:
     """A shadow's `active` and `round`, from exact normals. `symmetry` is in the skin's coordinates."""
-    points, normals, regular, _ = skin.probes
+    points, normals, regular = skin.probes[:3]
 
     def nowhere(values: Array, limit: float) -> Array:
         return regular & (abs(values).reshape(len(regular), -1).max(axis=1) < limit)
@@ -101,16 +114,28 @@ def face_roles(skin: Skin, symmetry: Symmetry) -> tuple[Array, Array]:
 
 
 def cast_shadow(skin: Skin, placement: Array, symmetry: Symmetry) -> Shadow:
-    local, mesh = symmetry.seen_from(placement), skin.mesh("outer")
-    active, is_round = face_roles(skin, local)
-    heights = (mesh.moved(placement).vertices @ symmetry.directions.T)[mesh.triangles]
-    low, high = heights.min(axis=1), heights.max(axis=1)
-    if local.centre is not None:
-        across = np.eye(3) if local.axis is None else np.eye(3) - np.outer(local.axis, local.axis)
-        corners = ((mesh.vertices - local.centre) @ across)[mesh.triangles]
-        exact = np.linalg.norm((skin.probes.points[:, 0] - local.centre) @ across, axis=1)[skin.owners]
-        radii = [_nearest_to_origin(corners), np.sqrt(_dot(corners, corners).max(axis=1))]
-        least, most = np.where(is_round[skin.owners], exact, radii)
+    """Copies of a part that sit alike on their axes share one shadow, shifted."""
+    local = symmetry.seen_from(placement)
+    if local.key not in skin.shadows:
+        skin.shadows[local.key] = _own_shadow(skin, local)
+    shadow, shift = skin.shadows[local.key], np.zeros(symmetry.rank)
+    shift[: len(symmetry.directions)] = symmetry.directions @ placement[:3, 3]
+    return shadow._replace(low=shadow.low + shift, high=shadow.high + shift)
+
+
+def _own_shadow(skin: Skin, symmetry: Symmetry) -> Shadow:
+    mesh, (active, is_round) = skin.mesh("outer"), face_roles(skin, symmetry)
+    heights = (mesh.vertices @ symmetry.directions.T)[mesh.triangles.T]
+    low, high = heights.min(axis=0), heights.max(axis=0)
+    if symmetry.centre is not None:
+        least = np.linalg.norm(symmetry.radial(skin.probes.points[:, 0]), axis=1)[skin.owners]
+        most, others = least.copy(), ~is_round[skin.owners]
+        corners = symmetry.radial(mesh.vertices)[mesh.triangles[others]]
+        least[others], most[others] = _nearest_to_origin(corners), np.sqrt(_dot(corners, corners).max(axis=1))
+        if symmetry.axis is not None:  # a cone about the axis, such as a chamfer, has its extreme radii on its edges
+            cones = ((skin.probes.kinds == "CONE") & ~active)[skin.owners]
+            radii = np.linalg.norm(symmetry.radial(skin.plain.vertices), axis=1)[mesh.triangles[cones]]
+            least[cones], most[cones] = radii.min(axis=1), radii.max(axis=1)
         low, high = np.column_stack([low, least]), np.column_stack([high, most])
     lows, highs = np.full((2, len(active), symmetry.rank), [[[np.inf]], [[-np.inf]]])
     faces, starts = np.unique(skin.owners, return_index=True)
@@ -123,10 +148,10 @@ def in_bore(pin: Skin, host: Skin, placement: Array) -> bool:
 
     `placement` takes the pin's coordinates to the host's.
     """
-    if pin.axis is None:
+    if pin.probes.axis is None:
         return False
-    symmetry = Symmetry(pin.axis[1:], *pin.axis).seen_from(inverse(placement))
-    if not (face_roles(host, symmetry)[1] & host.probes.hollow).any():
+    symmetry = Symmetry(pin.probes.axis[1:], *pin.probes.axis).seen_from(inverse(placement))
+    if not host.probes.hollow.any() or not (face_roles(host, symmetry)[1] & host.probes.hollow).any():
         return False
     inner, outer = cast_shadow(pin, placement, symmetry), cast_shadow(host, np.eye(4), symmetry)
     levels = np.unique([*inner.low[:, 0], *inner.high[:, 0], *outer.low[:, 0], *outer.high[:, 0]])

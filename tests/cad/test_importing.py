@@ -51,7 +51,8 @@ def test_a_single_part_in_other_units_takes_the_name_of_its_file(tmp_path):
     CUBE.exportStep(str(path))
     inch = (
         "( CONVERSION_BASED_UNIT('INCH',#{0}) LENGTH_UNIT() NAMED_UNIT(#{1}) )",
-        "#{0} = LENGTH_MEASURE_WITH_UNIT(LENGTH_MEASURE(25.4),#{2});\n#{1} = DIMENSIONAL_EXPONENTS(1.,0.,0.,0.,0.,0.,0.);\n"
+        "#{0} = LENGTH_MEASURE_WITH_UNIT(LENGTH_MEASURE(25.4),#{2});\n"
+        "#{1} = DIMENSIONAL_EXPONENTS(1.,0.,0.,0.,0.,0.,0.);\n"
         "#{2} = ( LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT(.MILLI.,.METRE.) );\nENDSEC;\nEND-",
     )
     text = path.read_text()

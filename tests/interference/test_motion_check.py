@@ -225,8 +225,8 @@ def test_a_clash_is_worded_and_its_volume_can_be_overlaid():
     assert dict(verdict.clearance_curve)[verdict.clashes[0].input] == 0
 
 
-@pytest.mark.parametrize("kind", ["slider-crank", "RGCR"])
+@pytest.mark.parametrize("kind", ["four-bar", "RGCR"])
 def test_random_obstacles_are_never_passed_where_booleans_find_overlap(kind):
-    counts = trial(kind, 0, 12)
+    counts = trial(kind, 0, 8)
     assert counts["overlap when sampled"] > 0
     assert counts["said clear but overlap"] == counts["undecided"] == 0

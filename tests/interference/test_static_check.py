@@ -32,6 +32,10 @@ def pin(radius=3.0):
     return cq.Solid.makeCylinder(radius, 12).rotate((0, 0, 0), (0, 0, 1), 7).translate(cq.Vector(5, 5, 1))
 
 
+def chamfered(shape):
+    return cq.Workplane(obj=shape).faces("<Z").chamfer(0.5).val()
+
+
 def test_clashes_contacts_and_near_misses_are_told_apart():
     verdict = check_static(row(CUBE, (0, 0, 0), (10, 0, 0), (19, 0, 0), (29.3, 0, 0), (41, 0, 0)), clearance=1)
     (clash,), (miss,) = verdict.clashes, verdict.near_misses
@@ -49,11 +53,26 @@ def test_clashes_contacts_and_near_misses_are_told_apart():
         (CUBE, cq.Solid.makeCylinder(1, 2, (5, 5, 4)), 2 * math.pi),
         (drilled(), pin(), 0),
         (drilled(), pin(3.002), math.pi * (3.002**2 - 9) * 9),
+        (drilled().toNURBS(), pin().toNURBS(), 0),
+        (drilled().toNURBS(), pin(3.002).toNURBS(), math.pi * (3.002**2 - 9) * 9),
+        (drilled(), chamfered(pin()), 0),
         (drilled(9), pin(), 0),
         (drilled(8), pin(), math.pi * 9),
         (CUBE, cq.Solid.makeSphere(9, (5, 5, 18.995), (1, 0.3, 0), angleDegrees1=-90), math.pi * 0.005**2 * 9),
     ],
-    ids=["twin", "inside", "round inside", "line fit", "press fit", "blind hole", "bottomed", "graze"],
+    ids=[
+        "twin",
+        "inside",
+        "round inside",
+        "line fit",
+        "press fit",
+        "spline fit",
+        "spline press fit",
+        "chamfered",
+        "blind hole",
+        "bottomed",
+        "graze",
+    ],
 )
 def test_overlap_volumes(first, second, volume):
     verdict = check_static(pair(first, second))
