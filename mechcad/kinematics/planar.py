@@ -22,6 +22,7 @@ TOUCH = 1e-6  # a margin this near zero is a change point: rounded coordinates m
 BRIDGE = 0.02  # rad each side of a change point, where the root is 0/0 and the motion is interpolated
 SCAN_TURNS = 2  # through a single change point a linkage needs two turns to come back
 SCAN_STEPS = 360
+BLOCK = 1024  # samples at a time, which keeps the working arrays in the cache
 
 
 @dataclass
@@ -59,16 +60,9 @@ class DyadMover(Mover):
 
     def motion(self, inputs: ArrayLike) -> Motion:
         values = np.atleast_1d(np.asarray(inputs, float))
-        with np.errstate(all="ignore"):
-            spin, shift = np.moveaxis(self._bridged(self._within_period(values)), -1, 0)
-        matrices = np.zeros((*spin.shape, 4, 4))
-        matrices[..., 0, 0] = matrices[..., 1, 1] = spin.real
-        matrices[..., 1, 0], matrices[..., 0, 1] = spin.imag, -spin.imag
-        matrices[..., 0, 3], matrices[..., 1, 3] = shift.real, shift.imag
-        matrices[0, ..., 2, 2] = matrices[0, ..., 3, 3] = 1
-        plane = self.mechanism.plane
-        if plane is not None and plane[2, 2] < 1:
-            matrices = plane @ matrices @ plane.T
+        matrices = np.empty((3, len(values), len(self.mechanism.links), 4, 4))
+        for start in range(0, len(values), BLOCK):
+            matrices[:, start : start + BLOCK] = self._matrices(values[start : start + BLOCK])
         return Motion(self.mechanism, values, *matrices)
 
     def transmission(self, inputs: ArrayLike) -> Array:
@@ -78,6 +72,18 @@ class DyadMover(Mover):
             for placement in self._place(values)[1]:
                 sine = np.minimum(sine, np.nan_to_num(placement.transmission_sine))
         return np.arcsin(sine)
+
+    def _matrices(self, inputs: Array) -> Array:
+        """[order, sample, link, 4, 4]."""
+        with np.errstate(all="ignore"):
+            spin, shift = np.moveaxis(self._bridged(self._within_period(inputs)), -1, 0)
+        matrices = np.zeros((*spin.shape, 4, 4))
+        matrices[..., 0, 0] = matrices[..., 1, 1] = spin.real
+        matrices[..., 1, 0], matrices[..., 0, 1] = spin.imag, -spin.imag
+        matrices[..., 0, 3], matrices[..., 1, 3] = shift.real, shift.imag
+        matrices[0, ..., 2, 2] = matrices[0, ..., 3, 3] = 1
+        plane = self.mechanism.plane
+        return plane @ matrices @ plane.T if plane is not None and plane[2, 2] < 1 else matrices
 
     def _within_period(self, inputs: Array) -> Array:
         period = self.reach.period

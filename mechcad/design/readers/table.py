@@ -44,7 +44,11 @@ def read_table(path: Path, columns: Sequence[Column], cautions: list[Finding]) -
     lines = [(n, line) for n, line in enumerate(read_text(path, limits.DATA_BYTES)[0].split("\n"), 1) if line.strip()]
     if len(lines) > limits.POINTS + _SAMPLE:
         raise _bad(path, 0, f"has over {limits.POINTS} rows", "Thin them out.")
-    lines = [(n, unicodedata.normalize("NFKC", line).replace("−", "-")) for n, line in lines if not re.match(r"""\s*["']?(#(?![,;\t])|//|%)""", line)]
+    lines = [
+        (n, unicodedata.normalize("NFKC", line).replace("−", "-"))
+        for n, line in lines
+        if not re.match(r"""\s*["']?(#(?![,;\t])|//|%)""", line)
+    ]
     separator = _separator(lines[:_SAMPLE])
     rows = [row for n, line in lines if any((row := _Row(n, _cells(line, separator))).cells)]
     first = next((index for index, row in enumerate(rows) if _is_data(row, rows[index + 1 : index + 2])), None)

@@ -24,16 +24,36 @@ from mechcad.layout.planar.sweep import Sweep
 from mechcad.mechanism import GROUND, Mechanism
 
 
+class _Tangled(Exception):
+    """No layering was found. Working out why is slow, so it waits until nothing else is left to try."""
+
+    def __init__(self, search: Layering) -> None:
+        self.search = search
+
+
 def lay_out_planar(mover: Mover, fabrication: Fabrication) -> Layout:
-    """Tries ever smaller hardware until some fits; if none does, raises what went wrong with the smallest."""
+    """Uses the hardware that suits the mechanism, or else the largest that fits."""
     sweep = Sweep(mover)
-    refusal = NoAnswer()
-    for sizes in size_options(fabrication, _longest_link(sweep.mechanism)):
+    usual, *smaller = size_options(fabrication, _longest_link(sweep.mechanism))
+
+    def attempt(sizes: Sizes) -> Layout | NoAnswer | _Tangled:
         try:
             return _lay_out(sweep, _joinery(sizes, fabrication), fabrication.drive == "motor")
-        except NoAnswer as failure:
-            refusal = failure
-    raise refusal
+        except (NoAnswer, _Tangled) as failure:
+            return failure
+
+    outcome = attempt(usual)
+    if smaller and not isinstance(outcome, Layout):
+        outcome = attempt(smaller[-1])  # if the smallest does not fit, no other will
+        if isinstance(outcome, Layout):
+            return next((found for found in map(attempt, smaller[:-1]) if isinstance(found, Layout)), outcome)
+    if isinstance(outcome, _Tangled):
+        message = f"No order of layers was found, even with a second frame plate: {outcome.search.conflict()}."
+        remedy = "Narrow task.range, move those joints apart, or pick another candidate."
+        raise NoAnswer(error("no-layering", message, remedy))
+    if isinstance(outcome, NoAnswer):
+        raise outcome
+    return outcome
 
 
 def _longest_link(mechanism: Mechanism) -> float:
@@ -65,13 +85,7 @@ def _lay_out(sweep: Sweep, joinery: Joinery, motor: bool) -> Layout:
                 layers = min(found, key=lambda layers: layers.front)
                 layout = Construction(footprints, skeletons, layers, driven, motor).layout()
                 return replace(layout, findings=(*layout.findings, *_cautions(layers, motor)))
-    raise NoAnswer(
-        error(
-            "no-layering",
-            f"No order of layers keeps the parts apart, even with a second frame plate: {searches[0].conflict()}.",
-            "Narrow task.range, move those joints apart, or pick another candidate.",
-        )
-    )
+    raise _Tangled(searches[0])
 
 
 def _schemes(mechanism: Mechanism, pinning: Pinning, driven: str, motor: bool) -> Iterator[list[Scheme]]:

@@ -1,6 +1,6 @@
 """The flat shape of each moving link, and what it passes over during the motion."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, pairwise, permutations, product
@@ -12,7 +12,7 @@ from mechcad.geometry import Array, flat
 from mechcad.layout.outlines import geometry, hull, rounded
 from mechcad.layout.planar.joinery import Joinery
 from mechcad.layout.planar.pins import Pin, Pinning
-from mechcad.layout.planar.sweep import Sweep, comes_within
+from mechcad.layout.planar.sweep import Sweep, Track
 from mechcad.layout.shapes import Loop
 from mechcad.mechanism import GROUND
 
@@ -62,9 +62,11 @@ class Footprints:
         """Each link bent or cut back so as to pass over the fewest pins."""
         skeletons = self.hulls()
         for link, whole in skeletons.items():
-            if self._pins_under(link, whole):
-                options = sorted(self._chains(link), key=lambda chain: chain.shape.length)
-                skeletons[link] = min([whole, *options], key=lambda option: len(self._pins_under(link, option)))
+            if self._pins_under(link, [whole])[0]:
+                options = [whole, *sorted(self._chains(link), key=lambda chain: chain.shape.length)]
+                counts = [len(pins) for pins in self._pins_under(link, options)]
+                ranked = (options[index] for index in np.argsort(counts, kind="stable"))
+                skeletons[link] = next(option for option in ranked if option is whole or self._is_sound(option))
         return skeletons
 
     def crossings(self, skeletons: Mapping[str, Skeleton]) -> Crossings:
@@ -76,35 +78,36 @@ class Footprints:
             # Two shapes that start apart first meet where a corner of one reaches the other.
             return _boxes_near(boxes[a], boxes[b], reach) and (
                 skeletons[a].shape.distance(skeletons[b].shape) < reach
-                or comes_within(self.sweep.seen_from(b, paths[a]), skeletons[b].shape, reach)
-                or comes_within(self.sweep.seen_from(a, paths[b]), skeletons[a].shape, reach)
+                or Track(self.sweep.seen_from(b, paths[a])).comes_within(skeletons[b].shape, reach)
+                or Track(self.sweep.seen_from(a, paths[b])).comes_within(skeletons[a].shape, reach)
             )
 
         return Crossings(
             tuple(pair for pair in combinations(self.links, 2) if links_meet(*pair)),
-            tuple((link, pin) for link in self.links for pin in self._pins_under(link, skeletons[link])),
+            tuple((link, pin) for link in self.links for pin in self._pins_under(link, [skeletons[link]])[0]),
             tuple((a.name, b.name) for a, b in combinations(self.pinning.pins.values(), 2) if self._pins_meet(a, b)),
         )
 
     def corner_paths(self, link: str, skeleton: Skeleton) -> Array:
         return np.stack([self.sweep.path(link, corner) for corner in skeleton.corners])
 
-    def _pins_under(self, link: str, skeleton: Skeleton) -> list[str]:
-        reach, box = self.half_width + self.joinery.radius + self.joinery.gap, _box(self.corner_paths(link, skeleton))
-        return [
-            name
+    def _pins_under(self, link: str, options: Sequence[Skeleton]) -> list[list[str]]:
+        """For each shape that the link might have, the pins that it would pass over."""
+        reach = self.half_width + self.joinery.radius + self.joinery.gap
+        box = _box(self.corner_paths(link, Skeleton(hull([corner for each in options for corner in each.corners]))))
+        tracks = {
+            name: Track(self.sweep.seen_from(link, self.pin_paths[name]))
             for name, pin in self.pinning.pins.items()
-            if link not in pin.links
-            and _boxes_near(box, self._pin_boxes[name], reach)
-            and comes_within(self.sweep.seen_from(link, self.pin_paths[name]), skeleton.shape, reach)
-        ]
+            if link not in pin.links and _boxes_near(box, self._pin_boxes[name], reach)
+        }
+        return [[name for name in tracks if tracks[name].comes_within(option.shape, reach)] for option in options]
 
     def _pins_meet(self, a: Pin, b: Pin) -> bool:
         reach = 2 * self.joinery.radius + self.joinery.gap
         planned_apart = set(a.links) & set(b.links) - {GROUND}
         if planned_apart or not _boxes_near(self._pin_boxes[a.name], self._pin_boxes[b.name], reach):
             return False
-        return comes_within(self.pin_paths[a.name] - self.pin_paths[b.name], geometry([0j]), reach)
+        return Track(self.pin_paths[a.name] - self.pin_paths[b.name]).comes_within(geometry([0j]), reach)
 
     def _chains(self, link: str) -> Iterator[Skeleton]:
         """Open chains through the link's nodes, with up to one knee."""
@@ -122,7 +125,7 @@ class Footprints:
                     [*chain[: index + 1], a + (b - a) * complex(along, way * aside), *chain[index + 1 :]]
                     for along, aside, way in knees
                 ]
-            yield from filter(self._is_sound, (Skeleton(tuple(option), False) for option in options))
+            yield from (Skeleton(tuple(option), False) for option in options)
 
     def _is_sound(self, chain: Skeleton) -> bool:
         """Whether the exact outline is the true offset of the chain: it is not, where the chain doubles back."""

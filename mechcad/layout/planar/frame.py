@@ -11,7 +11,7 @@ import numpy as np
 from mechcad.layout.outlines import geometry, hull
 from mechcad.layout.planar.bodies import Footprints, Skeleton
 from mechcad.layout.planar.layers import Layers
-from mechcad.layout.planar.sweep import comes_within
+from mechcad.layout.planar.sweep import Track
 from mechcad.mechanism import GROUND
 
 SLIMMEST = 4  # length over width: holes more nearly in line than this hold the frame badly
@@ -48,13 +48,16 @@ def plan_frame(footprints: Footprints, skeletons: Mapping[str, Skeleton], layers
         shaft = layers.pins[layers.scheme.shaft].places if layers.scheme.shaft else ()
         link_reach, pin_reach = (other + radius + 2 * joinery.gap for other in (footprints.half_width, joinery.radius))
 
+        tracks = {name: Track(footprints.pin_paths[name]) for name in pins}
+
         def is_free(place: complex) -> bool:
             fixed = footprints.sweep.path(GROUND, place)
             return not (
                 any(abs(place - centre) < keep_off for centre in shaft)
-                or any(comes_within(footprints.pin_paths[name], geometry([place]), pin_reach) for name in pins)
+                or any(tracks[name].comes_within(geometry([place]), pin_reach) for name in pins)
                 or any(
-                    comes_within(footprints.sweep.seen_from(n, fixed), skeletons[n].shape, link_reach) for n in links
+                    Track(footprints.sweep.seen_from(n, fixed)).comes_within(skeletons[n].shape, link_reach)
+                    for n in links
                 )
             )
 

@@ -18,6 +18,7 @@ from mechcad.layout.planar.pins import Pin, Pinning
 from mechcad.mechanism import GROUND
 
 FLIP_SEARCH_LIMIT = 16  # pins; beyond that, trying each head both ways up costs more than it gains
+CONFLICT_TRIALS = 120
 
 
 @dataclass(frozen=True)
@@ -119,13 +120,21 @@ class Layering:
         return best
 
     def conflict(self) -> str:
-        """In words, a set of crossings that no layering satisfies, and none of which can be left out."""
+        """In words, a few crossings that cannot all be satisfied. Rules are left out in ever smaller batches."""
         edges, rules = self._rules(dict.fromkeys(self.pins, (1.0, 1.0)))
-        for words in [words for words in rules if isinstance(words, str)][:300]:
-            rest = [rule for other, rule in rules.items() if other != words]
-            if lowest_heights(self.count, edges, rest, effort=60) is None:
-                del rules[words]
-        return listing([words for words in rules if isinstance(words, str)][:12])
+        batch, trials = len(rules), 0
+        while batch > 1 and trials < CONFLICT_TRIALS:
+            batch, crossings = (batch + 1) // 2, [words for words in rules if isinstance(words, str)]
+            for start in range(0, len(crossings), batch):
+                spared, trials = set(crossings[start : start + batch]), trials + 1
+                rest = {words: rule for words, rule in rules.items() if words not in spared}
+                if (
+                    trials <= CONFLICT_TRIALS
+                    and lowest_heights(self.count, edges, list(rest.values()), 100, True) is None
+                ):
+                    rules = rest
+        crossings = [words for words in rules if isinstance(words, str)]
+        return listing([*crossings[:8], *([f"{len(crossings) - 8} more"] if len(crossings) > 8 else [])])
 
     def _layers(self, heights: Array, heads_up: frozenset[str]) -> Layers:
         links = {link: int(heights[node]) for link, node in self.node.items()}

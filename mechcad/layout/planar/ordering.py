@@ -17,7 +17,9 @@ _NONE = -(10**6)
 BOTTOM, TOP = 0, 1
 
 
-def lowest_heights(count: int, edges: Sequence[Edge], rules: Sequence[Rule], effort: int = 400) -> Array | None:
+def lowest_heights(
+    count: int, edges: Sequence[Edge], rules: Sequence[Rule], effort: int = 400, any_will_do: bool = False
+) -> Array | None:
     """Node BOTTOM is at 0 and TOP is made low. None if no heights were found in `effort` dead ends."""
     paths: Array | None = np.full((count, count), _NONE, np.int32)
     assert paths is not None
@@ -28,7 +30,7 @@ def lowest_heights(count: int, edges: Sequence[Edge], rules: Sequence[Rule], eff
     tails, heads, rises = np.array([edge for rule in rules for option in rule for edge in option]).T
     starts = np.cumsum([0, *(len(option) for rule in rules for option in rule)])[:-1]
     best, ceiling, pending = None, -_NONE // 2, [paths]
-    while pending and effort > 0:
+    while pending and effort > 0 and not (any_will_do and best is not None):
         paths = pending.pop()
         heights = paths[BOTTOM]
         broken = np.maximum.reduceat(heights[tails] + rises - heights[heads], starts).reshape(-1, 2).min(axis=1) > 0

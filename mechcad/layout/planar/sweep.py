@@ -40,9 +40,16 @@ class Sweep:
         return (path - self._shifts[link]) * self._spins[link].conj()
 
 
-def comes_within(paths: Array, shape: shapely.Geometry, distance: float) -> bool:
-    """Whether any of the paths [..., sample] passes this near. Allows for the bow of a path between its samples."""
-    rows = paths.reshape(-1, paths.shape[-1])
-    bow = abs(np.diff(rows, 2)).max() / 4
-    lines = shapely.linestrings(rows.real, rows.imag)
-    return bool((shapely.distance(lines, shape) < distance + bow).any())
+class Track:
+    """Paths [..., sample] as one piece of geometry, to be held against many shapes."""
+
+    def __init__(self, paths: Array) -> None:
+        rows = paths.reshape(-1, paths.shape[-1])
+        self._lines = shapely.multilinestrings(shapely.linestrings(rows.real, rows.imag))
+        self._bow = float(abs(np.diff(rows, 2)).max() / 4)  # how far a path can stray between its samples
+        shapely.prepare(self._lines)
+
+    def comes_within(self, shape: shapely.Geometry, distance: float) -> bool:
+        if self._lines.length < 1e-6:  # a point that stands still has no segments to index
+            return bool(shapely.distance(self._lines, shape) < distance)
+        return bool(shapely.dwithin(self._lines, shape, distance + self._bow))
