@@ -18,8 +18,8 @@ TOUCH = 1e-7  # curves that miss each other by a gap this small cross: rounding 
 STEP = 0.25  # the longest step, and the most that the curve may turn in one
 BRIDGE = 0.05  # the distance kept from a change point, where the equations do not fix the derivatives
 ACCURACY = 3e-12
-FAR = 200.0  # a link this many sizes away is running off to infinity
-MOST_STEPS = 3000
+FAR = 50.0  # a link this many sizes away is running off to infinity, where the equations lose their precision
+MOST_STEPS = 1500
 
 
 class Equations(Protocol):

@@ -123,6 +123,14 @@ def test_rccc_turns_like_the_spherical_four_bar_with_its_axes():
     assert np.ptp(skew.travel("J3")[0]) > 10
 
 
+def test_an_rccc_stops_before_its_slides_run_off_to_infinity():
+    """Two of its axes become parallel a quarter turn either way."""
+    axes = [(0, 0, 1), (-1, -1, -1), (0, 1, 0), (1, -1, -1)]
+    mover = mover_for(loop("RCCC", [(-20, 0, -20), (-20, 20, 0), (-20, -20, 20), (20, 20, 0)], axes))
+    assert mover.reach.limits == pytest.approx((-np.pi / 2, np.pi / 2), abs=0.03)
+    assert max(closure_gaps(mover.motion(inputs_within(mover, share=1))).values()) < 1e-7
+
+
 @pytest.mark.parametrize(("decimals", "tolerance"), [(15, 1e-9), (6, 3e-5)])
 def test_bennett_loop_obeys_its_law(decimals, tolerance):
     mover = mover_for(bennett(1.0, decimals))

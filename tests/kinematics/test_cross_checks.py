@@ -44,7 +44,7 @@ def assert_agree(mechanism, solver, dead_point_tolerance=1e-9):
 @pytest.mark.parametrize("letters", PLANAR)
 def test_planar_dyads(letters, seed):
     # Where two slides become parallel their pin runs off to infinity, and the general solver stops a little short.
-    closed, general = assert_agree(random_loop(letters, seed), DyadMover, 0.02 if letters == "RPRP" else 1e-9)
+    closed, general = assert_agree(random_loop(letters, seed), DyadMover, 0.04 if letters == "RPRP" else 1e-9)
     if letters[1:] in ("RRR", "RRP"):
         inputs = inputs_within(general)
         assert general.transmission(inputs) == pytest.approx(closed.transmission(inputs), abs=1e-3)
