@@ -24,7 +24,8 @@ class ClippedJoinery(Joinery):
     end_play: float
     pin_material: Material
     spacer_material: Material
-    pin_fit = ""
+    pin_fit = groove_fit = ""
+    pin_notes: tuple[str, ...] = ()
     flat_runs_through: bool
 
     def __init__(self, sizes: Sizes, outside: float) -> None:
@@ -63,7 +64,7 @@ class ClippedJoinery(Joinery):
     def _make_ring(self, role: str, length: float) -> Part:
         bore = Hole(Circle(0j, self.bore("slot").diameter), (0j,))
         shape = Plate(Circle(0j, self.outside), length, (bore,))
-        return Part(f"{role}-{length:g}", shape, self.spacer_material, "made", "spacer")
+        return Part(f"{role}-{length:g}", shape, self.spacer_material, "made", "spacer", notes=self.stack_notes)
 
     def _shank(self, grooves: tuple[float, ...], end: float) -> list[tuple[float, float]]:
         radius, root, chamfer, section = self.sizes.pin / 2, self.groove / 2, 0.25 * self.tip, []
@@ -74,9 +75,11 @@ class ClippedJoinery(Joinery):
     def _make_pin(self, seat: float) -> Part:
         end, rim = self.head + seat + self.groove_width + self.tip, self.outside / 2
         head = [(0.0, 0.0), (rim, 0.0), (rim, self.head), (self.sizes.pin / 2, self.head)]
-        fits = ((self.sizes.pin, self.pin_fit),) if self.pin_fit else ()
+        fits = ((self.sizes.pin, self.pin_fit), (self.groove, self.groove_fit)) if self.pin_fit else ()
         shape = Turned((*head, *self._shank((self.head + seat,), end)), fits)
-        return Part(f"pin-{self.sizes.pin:g}x{seat:g}", shape, self.pin_material, "made", "fastener")
+        return Part(
+            f"pin-{self.sizes.pin:g}x{seat:g}", shape, self.pin_material, "made", "fastener", notes=self.pin_notes
+        )
 
     def _make_shaft(
         self, length: float, grooves: tuple[float, float], below: float, above: float
@@ -98,7 +101,15 @@ class ClippedJoinery(Joinery):
             f"Grooves {self.groove:g} dia x {self.groove_width:g}, at {grooves[0]:g} and {grooves[1]:g} from the left.",
         )
         datum = Datum("shaft", (0.0, 0.0, float(lying[2, 3])), (1.0, 0.0, 0.0), pin, self.pin_fit)
-        part = Part("input-shaft", shape, self.pin_material, "made", "fastener", datums=(datum,), notes=notes)
+        part = Part(
+            "input-shaft",
+            shape,
+            self.pin_material,
+            "made",
+            "fastener",
+            datums=(datum,),
+            notes=(*notes, *self.pin_notes),
+        )
         return part, frame(z=(1, 0, 0), x=(0, 0, 1)).T @ translation(-lying[:3, 3])
 
 
@@ -125,6 +136,9 @@ class MachinedJoinery(ClippedJoinery):
     end_play = 0.1
     pin_material = STEEL
     spacer_material = BRASS
+    # One-sided, so that no sum of errors can take up the end play.
+    pin_notes = ("The length between the faces that hold the stack is +0.1/0.",)
+    stack_notes = ("Thickness 0/-0.05.",)
     flat_runs_through = False
 
     def __init__(self, sizes: Sizes, bearing: str) -> None:
@@ -133,6 +147,7 @@ class MachinedJoinery(ClippedJoinery):
         super().__init__(sizes, pin + max(2, round(0.4 * pin)) if bearing == "ball" else math.ceil(1.5 * pin + 2))
         self.clip, self.groove, self.groove_width = bought.circlip(pin), row.groove, row.groove_width
         self.radius = max(self.outside / 2, row.groove / 2 + row.lug)
+        self.groove_fit = "h10" if pin <= 10 else "h11"
         self.pin_fit = "g6" if bearing == "ball" else "f7"
         seat, lengths = tables.BUSHES[pin]
         fitting = [length for length in lengths if length <= sizes.thickness]

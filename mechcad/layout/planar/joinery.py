@@ -58,6 +58,7 @@ class Joinery(ABC):
     gap: float  # between the plates of neighbouring layers
     radius: float  # nothing on a pin reaches further from its axis
     plate_source: Literal["cut", "made"]
+    stack_notes: tuple[str, ...] = ()  # for the drawing of every plate and spacer
 
     @abstractmethod
     def bore(self, seat: Seat) -> Bore: ...

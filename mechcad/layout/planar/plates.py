@@ -62,7 +62,7 @@ def make_plate(name: str, skeleton: Skeleton, openings: Sequence[Opening], axes:
     windows = list(_windows(openings, sizes.width)) if skeleton.filled else []
     notes = ("The windows only save weight: take them from the DXF, or leave them out.",) if windows else ()
     shape = Plate(skeleton.outline(sizes.width / 2), sizes.thickness, (*holes, *windows))
-    return Part(name, shape, sizes.material, joinery.plate_source, notes=notes)
+    return Part(name, shape, sizes.material, joinery.plate_source, notes=(*joinery.stack_notes, *notes))
 
 
 def _hole(opening: Opening, pin: float) -> Hole:
