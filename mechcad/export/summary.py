@@ -1,13 +1,16 @@
 """The run in a few lines for the terminal."""
 
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 from math import degrees
+from typing import Any
+
+import numpy as np
 
 from mechcad.export.run import Run
 from mechcad.findings import Finding, listing
-from mechcad.kinematics.measures import link_lengths
+from mechcad.kinematics.measures import SAMPLES, link_lengths
 from mechcad.mechanism import GROUND
 from mechcad.synthesis.verify import Candidate
 
@@ -72,7 +75,7 @@ def _cells(candidate: Candidate) -> tuple[str, ...]:
         candidate.type,
         "-" if not candidate.precision_inputs else "exact" if miss < 1e-6 else f"{miss:.3g} {fit.unit}",
         f"{degrees(candidate.min_transmission_angle):.1f} deg",
-        f"{min(lengths):.1f} to {max(lengths):.1f}" if lengths else "-",
+        " to ".join(dict.fromkeys(f"{end(lengths):.1f}" for end in (min, max))) if lengths else "-",
         f"{low:g} to {high:g} {mechanism.input_unit}",
         ", ".join(dict.fromkeys(faults)),
     )
@@ -84,7 +87,7 @@ def _chosen(run: Run) -> Iterator[str]:
         return
     mechanism, reach = candidate.mechanism, candidate.mover.reach
     others = " (choose another with --pick N)" if len(run.solution.candidates) > 1 else ""
-    yield f"Candidate {run.chosen + 1}, in mm{others}"
+    yield f"Candidate {run.chosen + 1}, in mm and degrees{others}"
     spots = {name: (GROUND in joint.links, joint.at) for name, joint in mechanism.joints.items()}
     shown = 3 if any(at[2] for _, at in spots.values()) else 2
     for label, wanted in (("fixed joints", True), ("moving joints", False)):
@@ -97,6 +100,26 @@ def _chosen(run: Run) -> Iterator[str]:
     yield _row("input", f"{mechanism.input} {travel}")
     if 0 < len(candidate.precision_inputs) <= 8:
         yield _row("targets met at", _items(map(mechanism.input_text, candidate.precision_inputs)))
+    if mechanism.output:
+        yield _row("output", _output_span(candidate, mechanism.output))
+    for key, value in candidate.details.items():
+        if key != "output_angle" and len(text := _detail(value)) <= WIDTH + 30:  # longer ones are for the report
+            yield _row(key.replace("_", " "), text)
+
+
+def _output_span(candidate: Candidate, joint: str) -> str:
+    extent = np.ptp(candidate.mover.motion(np.linspace(*candidate.mechanism.span, SAMPLES)).value(joint)[0])
+    if candidate.mechanism.joints[joint].slides:
+        return f"{joint} travels {extent:.1f} mm"
+    return f"{joint} turns through {degrees(extent):.1f} deg"
+
+
+def _detail(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{key.replace('_', ' ')} {_detail(item)}" for key, item in value.items())
+    if np.ndim(value):
+        return f"({', '.join(map(_detail, value))})"
+    return _number(value) if isinstance(value, float) else str(value)
 
 
 def _checks(run: Run) -> Iterator[str]:
