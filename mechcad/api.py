@@ -86,8 +86,8 @@ class Result:
         return sketch_svg(self._run.candidate) if self._run.candidate else None
 
 
-def solve(design: Design | Source, *, pick: int = 1) -> Result:
-    """Find and verify the mechanisms that do the task, and choose the `pick`th, counted from 1."""
+def solve(design: Design | Source, *, pick: int | None = None) -> Result:
+    """Find and verify the mechanisms that do the task, and choose the first, or the `pick`th counted from 1."""
     return Result(pipeline.solve(_loaded(design), pick))
 
 
@@ -95,7 +95,7 @@ def build(
     design: Design | Source,
     folder: FilePath | None = None,
     *,
-    pick: int = 1,
+    pick: int | None = None,
     only: Iterable[str] | None = None,
     progress: Progress | None = None,
 ) -> Result:
@@ -112,7 +112,7 @@ def check(
     subject: Design | Source | Sequence[FilePath],
     *,
     design: Design | Source | None = None,
-    pick: int = 1,
+    pick: int | None = None,
     clearance: float = 0.0,
     progress: Progress | None = None,
 ) -> Result:

@@ -4,41 +4,61 @@ The CAD kernel takes seconds to load, so the steps that need it import it themse
 """
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from mechcad.design import Design
 from mechcad.export.run import Run
-from mechcad.findings import Finding, InputError, NoAnswer, Progress, error
+from mechcad.findings import Finding, InputError, NoAnswer, Progress, error, warning
 from mechcad.kinematics import mover_for
 from mechcad.layout import lay_out
 from mechcad.synthesis import find_candidates
 
 
-def solve(design: Design, pick: int = 1) -> Run:
+def solve(design: Design, pick: int | None = None) -> Run:
     solution = find_candidates(design)
-    count, findings = len(solution.candidates), (*design._cautions, *solution.findings)
-    if not count:
-        return Run(design.name, design, solution, findings=findings)
-    if not 1 <= pick <= count:
+    count, run = len(solution.candidates), Run(design.name, design, solution, picked=pick is not None)
+    if count and pick is not None and not 1 <= pick <= count:
         remedy = f"Pick from 1 to {count}." if count > 1 else "There is only candidate 1."
         raise InputError(error("no-such-candidate", f"There is no candidate {pick}.", remedy))
-    return Run(design.name, design, solution, pick - 1, findings=(*findings, *solution.candidates[pick - 1].findings))
+    return _choosing(run, (pick or 1) - 1 if count else None)
+
+
+def _choosing(run: Run, index: int | None) -> Run:
+    assert run.design
+    own = () if index is None else run.solution.candidates[index].findings
+    return replace(run, chosen=index, findings=(*run.design._cautions, *run.solution.findings, *own))
 
 
 def make_solids(run: Run) -> Run:
-    """Lay out the chosen candidate and model its parts, with the user's own. `bodies` stays empty if that fails."""
+    """Lay out the chosen candidate and model its parts. `bodies` stays empty if that fails.
+
+    Unless the user chose that candidate, the next one that can be made takes its place.
+    """
     if not (run.design and run.candidate):
         return run
-    mechanism = run.candidate.mechanism
     try:
-        layout = lay_out(run.candidate.mover, run.design.fabrication)
-        from mechcad.cad.assembly import assemble, part_solids
-        from mechcad.interference import user_bodies
-
-        solids = part_solids(layout.parts)
+        return _made(run)
     except NoAnswer as refusal:
-        return _noting(run, refusal.findings)
+        reasons = refusal.findings
+    for index in () if run.picked or run.design.choose.near else range(1, len(run.solution.candidates)):
+        message = (
+            f"Candidate {index + 1} is used, since those before it cannot be made. The first: {reasons[0].message}"
+        )
+        note = warning("next-candidate", message, f"Give --pick {index + 1} to the other commands.")
+        with suppress(NoAnswer):
+            return _noting(_made(_choosing(run, index)), [note])
+    return _noting(run, reasons)
+
+
+def _made(run: Run) -> Run:
+    assert run.design and run.candidate
+    mechanism, layout = run.candidate.mechanism, lay_out(run.candidate.mover, run.design.fabrication)
+    from mechcad.cad.assembly import assemble, part_solids
+    from mechcad.interference import user_bodies
+
+    solids = part_solids(layout.parts)
     built = assemble(layout.instances, solids, mechanism.links)
     own, cautions = user_bodies(run.design, mechanism, built)
     return _noting(replace(run, layout=layout, solids=solids, bodies=(*built, *own)), [*layout.findings, *cautions])

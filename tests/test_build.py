@@ -92,3 +92,10 @@ def test_a_clashing_build_leaves_the_good_one_whole(tmp_path):
     again = mechcad.check(result.folder / "assembly.step", design="four-bar")
     assert len(again.report["interference"]["clashes"]) == len(result.report["interference"]["clashes"])
     assert again.save_overlaps(tmp_path / "overlaps.step") and read_bodies([tmp_path / "overlaps.step"])
+
+
+def test_the_next_candidate_is_built_when_the_first_cannot_be_made_unless_it_was_picked():
+    design = mechcad.load("cusp-adjustable", {"fabrication.pin": 12})  # the first has a crank of 31.5 mm
+    result = mechcad.check(design)
+    assert result.ok and result.report["chosen"] == 1 and "next-candidate" in [f.code for f in result.findings]
+    assert mechcad.check(design, pick=1).findings[-1].code == "joints-too-close"

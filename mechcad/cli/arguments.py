@@ -30,7 +30,7 @@ def parser() -> argparse.ArgumentParser:
 
     shared = argparse.ArgumentParser(add_help=False)
     shared.add_argument("--json", action="store_true", help="print the report, and nothing else")
-    shared.add_argument("--pick", type=int, default=1, metavar="N", help="use the Nth candidate (default 1)")
+    shared.add_argument("--pick", type=int, metavar="N", help="use the Nth candidate, from 1")
     shared.add_argument(
         "--set",
         action="append",

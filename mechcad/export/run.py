@@ -28,6 +28,7 @@ class Run:
     design: Design | None = None
     solution: Solution = field(default_factory=Solution)
     chosen: int | None = None
+    picked: bool = False  # by the user
     layout: "Layout | None" = None
     solids: "dict[Part, cq.Shape]" = field(default_factory=dict)
     bodies: "tuple[Body, ...]" = ()
