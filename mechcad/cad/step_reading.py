@@ -38,7 +38,7 @@ def read_step(path: Path, data: bytes) -> list[Body]:
     XCAFDoc_DocumentTool.SetLengthUnit_s(document, 0.001)
     with _quiet():
         reader = STEPCAFControl_Reader()
-        if reader.ReadStream(str(path), io.BytesIO(data)) != IFSelect_RetDone:
+        if reader.ReadStream(str(path), io.BytesIO(_tidied(data))) != IFSelect_RetDone:
             raise _damaged(path, "its text does not parse")
         if faults := reader.Reader().WS().Model().GlobalCheck(True).NbFails():
             raise _damaged(path, f"{faults} of its entries are broken or refer to entries that are missing")
@@ -81,6 +81,16 @@ def _require_whole_text(path: Path, data: bytes) -> None:
         numbers = re.findall(rb"\n#(\d+) ?=", data)
         if numbers and len(numbers) < int(numbers[-1]):
             raise _damaged(path, "some of its entries are missing")
+
+
+def _tidied(data: bytes) -> bytes:
+    """In UTF-8 and with a plain header: many writers bend the format there, and the kernel would count it as damage."""
+    try:
+        text = data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        text = data.decode("latin-1")
+    header = "HEADER;\nFILE_DESCRIPTION((''),'2;1');\nFILE_NAME('','',(''),(''),'','','');\n"
+    return re.sub(r"HEADER;.*?(?=FILE_SCHEMA)", header, text, count=1, flags=re.DOTALL).encode()
 
 
 @contextmanager

@@ -37,6 +37,13 @@ def test_names_links_copies_and_places_are_read(step):
     assert bodies[1].placed.Center().toTuple() == pytest.approx((25, 5, 5))
 
 
+def test_a_sloppy_header_and_other_encodings_are_no_damage(step):
+    text = re.sub(r"FILE_NAME\(.*?\);", "FILE_NAME('Bob's','today');", step.read_text(), count=1, flags=re.DOTALL)
+    for encoding in ("latin-1", "utf-8-sig"):
+        step.write_bytes(text.replace("'bolt'", "'Stößel'").encode(encoding))
+        assert [body.name for body in read_bodies([step])][:2] == ["Stößel", "Stößel (2)"]
+
+
 def test_nested_placements_compose(tmp_path):
     inner = cq.Assembly(name="inner").add(CUBE, name="Würfel", loc=cq.Location((100, 0, 0)))
     outer = cq.Assembly(name="outer").add(inner, loc=cq.Location((0, 0, 7), (0, 0, 1), 90))
