@@ -19,12 +19,13 @@ from scipy.spatial.transform import Rotation
 from benchmarks.interference_reference import sampled_overlaps
 from benchmarks.support import print_table
 from mechcad import pipeline
-from mechcad.cad.assembly import OBSTACLES, Body
+from mechcad.cad.assembly import Body
 from mechcad.cad.mesh import triangulate
 from mechcad.design import load
 from mechcad.geometry import frame, translation, unit
 from mechcad.interference import check_motion
 from mechcad.kinematics.motion import Mover
+from mechcad.mechanism import OBSTACLES
 
 KINDS = ("four-bar", "slider-crank", "RSSR", "RGCR")
 COUNTS = ["designs", "pairs", "overlap when sampled", "clash", "undecided", "said clear but overlap"]

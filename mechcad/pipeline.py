@@ -96,7 +96,7 @@ def check_interference(run: Run, clearance: float = 0.0, progress: Progress | No
         ]
         verdict = replace(
             verdict,
-            clashes=verdict.clashes + other.clashes,
+            clashes=(*verdict.clashes, *(replace(clash, setting=name) for clash in other.clashes)),
             undecided=verdict.undecided + other.undecided,
             closest=min(filter(None, (verdict.closest, other.closest)), key=lambda gap: gap.clearance, default=None),
         )

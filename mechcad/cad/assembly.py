@@ -13,8 +13,6 @@ from mechcad.geometry import Array
 from mechcad.layout.colours import Colour, part_colour
 from mechcad.layout.parts import Instance, Part
 
-OBSTACLES = "obstacles"  # stands where a link's name would; it stays with the ground
-
 
 @dataclass(frozen=True, eq=False)
 class Body:

@@ -12,7 +12,7 @@ import numpy as np
 from OCP.Bnd import Bnd_Box
 from OCP.BRepBndLib import BRepBndLib
 
-from mechcad.cad.assembly import OBSTACLES, Body
+from mechcad.cad.assembly import Body
 from mechcad.export.lettering import number, one_line
 from mechcad.export.names import part_stems
 from mechcad.export.profiles import profile_size, upright
@@ -21,6 +21,7 @@ from mechcad.findings import Finding
 from mechcad.geometry import Array
 from mechcad.layout.parts import Layout, Part
 from mechcad.layout.shapes import Ball, Circle, Plate, Turned
+from mechcad.mechanism import OBSTACLES
 
 
 @dataclass(frozen=True)

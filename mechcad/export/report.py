@@ -13,7 +13,7 @@ from mechcad.mechanism import Mechanism
 from mechcad.synthesis.verify import Candidate
 
 if TYPE_CHECKING:
-    from mechcad.interference.verdict import Gap, Verdict
+    from mechcad.interference.verdict import Clash, Gap, Verdict
     from mechcad.layout.parts import Layout
 
 FORMAT = 1
@@ -97,16 +97,19 @@ def _interference(verdict: "Verdict", factor: float) -> dict[str, Any]:
     def gap(found: "Gap") -> dict[str, Any]:
         return {"parts": found.parts, "clearance": found.clearance, "at": found.at, **when(found.input)}
 
+    def clash(found: "Clash") -> dict[str, Any]:
+        data = {"parts": found.parts, "volume": found.volume, "at": found.at, **when(found.input)}
+        if found.interval:
+            data["interval"] = np.multiply(found.interval, factor)
+            data["other_intervals"] = np.multiply(found.other_intervals, factor)
+        return data | ({"setting": found.setting} if found.setting else {})
+
     return {
         "solids": verdict.solids,
         "min_clearance": 0.0 if verdict.clashes else verdict.closest and verdict.closest.clearance,
         "closest": verdict.closest and gap(verdict.closest),
         "fits": verdict.fits,
-        "clashes": [
-            {"parts": clash.parts, "volume": clash.volume, "at": clash.at, **when(clash.input)}
-            | ({"interval": np.multiply(clash.interval, factor)} if clash.interval else {})
-            for clash in verdict.clashes
-        ],
+        "clashes": [clash(found) for found in verdict.clashes],
         "near_misses": [gap(found) for found in verdict.near_misses],
         "undecided": [{"parts": pair.parts, "reason": pair.reason} for pair in verdict.undecided],
     }

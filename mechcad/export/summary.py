@@ -15,7 +15,6 @@ from mechcad.mechanism import GROUND
 from mechcad.synthesis.verify import Candidate
 
 WIDTH = 110
-MOST_LISTED = 20
 
 
 def summary(run: Run) -> str:
@@ -135,13 +134,9 @@ def _checks(run: Run) -> Iterator[str]:
     state = "CLASH" if verdict.clashes else "UNDECIDED" if verdict.undecided else "clear"
     mechanism = run.candidate.mechanism if run.candidate else None
     yield f"Interference: {state} ({_count(verdict.solids, 'solid')}{', over the whole range' if mechanism else ''})"
-    closest = [verdict.closest] if verdict.closest and not verdict.clashes else []
-    gaps, label = (verdict.near_misses, "near miss") if verdict.near_misses else (closest, "least gap")
-    for gap in gaps[:MOST_LISTED]:
+    if (gap := verdict.closest) and not verdict.clashes:
         when = f" at input {mechanism.input_text(gap.input)}" if mechanism and gap.input is not None else ""
-        yield _row(label, f"{gap.clearance:.2f} mm between '{gap.parts[0]}' and '{gap.parts[1]}'{when}")
-    if len(gaps) > MOST_LISTED:
-        yield _row("", f"and {len(gaps) - MOST_LISTED} more: --json lists them all")
+        yield _row("least gap", f"{gap.clearance:.2f} mm between '{gap.parts[0]}' and '{gap.parts[1]}'{when}")
 
 
 def _files(run: Run) -> Iterator[str]:

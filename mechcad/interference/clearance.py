@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mechcad.cad.assembly import OBSTACLES
 from mechcad.geometry import Array, vec
 from mechcad.interference.passage import Course, Passage
 from mechcad.interference.scene import MovingScene, Pair
 from mechcad.interference.sweep import NEAR, least_gap
 from mechcad.interference.verdict import Gap, Verdict
+from mechcad.mechanism import OBSTACLES
 
 FIT = 0.75  # mm: parts that stay this near each other through the whole motion form a fit
 LOOKS = 4  # inputs at which that is tried

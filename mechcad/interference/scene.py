@@ -5,7 +5,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from mechcad.cad.assembly import OBSTACLES, Body
+from mechcad.cad.assembly import Body
 from mechcad.findings import InputError, error
 from mechcad.geometry import Array, inverse
 from mechcad.interference.overlap import Overlap, find_overlap
@@ -13,7 +13,7 @@ from mechcad.interference.skin import Skin, box_corners
 from mechcad.interference.symmetry import Shadow, Symmetry, cast_shadow, face_roles, find_symmetry
 from mechcad.interference.timeline import Timeline
 from mechcad.kinematics.motion import Mover
-from mechcad.mechanism import GROUND
+from mechcad.mechanism import GROUND, OBSTACLES
 
 Pair = tuple[int, int]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mechcad.cad.assembly import OBSTACLES, Body
+from mechcad.cad.assembly import Body
 from mechcad.cad.importing import STEP_SUFFIXES, read_bodies, with_unique_names
 from mechcad.design import Design
 from mechcad.findings import Finding, InputError, error, listing, suggestion, warning
@@ -15,7 +15,7 @@ from mechcad.geometry import frame, inverse
 from mechcad.interference.distance import Gauge
 from mechcad.interference.scene import Scene
 from mechcad.interference.skin import box_corners
-from mechcad.mechanism import Mechanism
+from mechcad.mechanism import OBSTACLES, Mechanism
 
 LOOSE = 0.1  # mm: an attachment further than this from its link does not touch it
 OWN_COLOUR = (0.75, 0.72, 0.62)

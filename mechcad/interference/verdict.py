@@ -15,6 +15,7 @@ class Clash:
     input: float | None = None
     interval: tuple[float, float] | None = None
     other_intervals: tuple[tuple[float, float], ...] = ()
+    setting: str = ""  # of an adjustable mechanism, if not the one that is assembled
 
     @property
     def intervals(self) -> tuple[tuple[float, float], ...]:

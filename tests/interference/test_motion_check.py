@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from benchmarks.interference_soundness import trial
-from mechcad.cad.assembly import OBSTACLES, Body
+from mechcad.cad.assembly import Body
 from mechcad.geometry import TURN, rotation, translation, wrapped
 from mechcad.interference import check_motion, overlap_bodies, sweep, verdict_findings
 from mechcad.interference.skin import box_corners
 from mechcad.interference.timeline import Timeline
 from mechcad.kinematics import mover_for
 from mechcad.kinematics.motion import Motion
-from mechcad.mechanism import Joint, Mechanism
+from mechcad.mechanism import OBSTACLES, Joint, Mechanism
 
 TILT = rotation((1, 2, 3), 0.9, (5, -7, 11))
 

@@ -4,7 +4,7 @@ import cadquery as cq
 import numpy as np
 import pytest
 
-from mechcad.cad.assembly import OBSTACLES, Body
+from mechcad.cad.assembly import Body
 from mechcad.design import load
 from mechcad.findings import InputError
 from mechcad.geometry import TURN, translation
@@ -12,7 +12,7 @@ from mechcad.interference import as_links, user_bodies
 from mechcad.interference.collision import find_clash
 from mechcad.interference.scene import MovingScene
 from mechcad.kinematics import mover_for
-from mechcad.mechanism import Joint, Mechanism
+from mechcad.mechanism import OBSTACLES, Joint, Mechanism
 
 CUBE = cq.Solid.makeBox(10, 10, 10, (-5, -5, 0))
 JOINTS = {"O": Joint(("ground", "crank"), (0, 0, 0)), "A": Joint(("crank", "crank2"), (1, 0, 0))}

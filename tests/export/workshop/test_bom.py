@@ -6,10 +6,11 @@ import numpy as np
 import pypdf
 import pytest
 
-from mechcad.cad.assembly import OBSTACLES, Body
+from mechcad.cad.assembly import Body
 from mechcad.export.bom import parts_list
 from mechcad.export.step import write_assembly
 from mechcad.geometry import translation
+from mechcad.mechanism import OBSTACLES
 from tests.export.workshop.reading import bom, covered_texts, model, modelled, texts, written
 
 NAMES = {"crank": "Kurbel-ä-кривошип-曲柄", "coupler": "=1+1;@x", "rocker": r"50%%c\P^"}
