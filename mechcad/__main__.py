@@ -1,6 +1,6 @@
 import sys
 
-from mechcad.cli import main
+from mechcad.cli import program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(program())

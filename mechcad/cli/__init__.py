@@ -1,21 +1,30 @@
 """The `mechcad` command: arguments and printing, nothing else."""
 
+import gc
 import io
 import signal
 import sys
-import threading
 from collections.abc import Sequence
 
 from mechcad.cli.arguments import parser
 from mechcad.cli.commands import COMMANDS
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def program() -> int:
+    """`main`, with the settings that suit a process of its own."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name in another script must not stop an old console
-    if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a half-written build is cleared away
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a half-written build is cleared away
+    # The CAD kernel's import makes a great many lasting objects. Scanning them, then and at exit, costs a sixth of a
+    # short build.
+    gc.set_threshold(100_000)
+    status = main(sys.argv[1:])
+    gc.freeze()
+    return status
+
+
+def main(argv: Sequence[str]) -> int:
     arguments = parser().parse_args(argv)
     try:
         return COMMANDS[arguments.command](arguments)
