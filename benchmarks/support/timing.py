@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 PATIENCE = 600  # seconds, after which a command is stopped
-MECHCAD = (sys.executable, "-c", "import sys; from mechcad.cli import main; sys.exit(main())")
+MECHCAD = (sys.executable, "-m", "mechcad")
 
 
 class Cost(NamedTuple):

@@ -10,7 +10,7 @@ from mechcad.layout.materials import body_material
 from mechcad.layout.parts import Sizes
 
 # The pin for a mechanism whose longest link is under each length.
-_PINS = ((70, 4), (220, 6), (350, 8), (500, 10), (800, 12), (1300, 16), (math.inf, 20))
+_PINS = ((50, 4), (220, 6), (350, 8), (500, 10), (800, 12), (1300, 16), (math.inf, 20))
 # Stock sheet in which a screw's head hides within one layer.
 _SHEETS = {2: 1.5, 2.5: 2, 3: 3, 4: 3, 5: 4, 6: 5, 8: 6, 10: 8, 12: 10, 16: 12, 20: 15}
 THINNEST_WEB = 0.8
