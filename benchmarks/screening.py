@@ -14,7 +14,7 @@ from benchmarks.support import print_table, verdict
 from benchmarks.support.designs import JANSEN_STEPS, moved, solved
 from benchmarks.support.reference import TURN
 from benchmarks.support.timing import best_seconds
-from mechcad.kinematics.screening import screen
+from mechcad.kinematics.planar.screening import screen
 from mechcad.mechanism import Mechanism
 from mechcad.synthesis.chains import four_bar
 

@@ -58,7 +58,7 @@ class Result:
 
     def save_page(self, path: FilePath) -> None:
         """Write the report as one HTML file."""
-        from mechcad.export.page import write_page
+        from mechcad.export.viewing.page import write_page
 
         write_file(Path(path), lambda staged: write_page(self._run, staged), lambda old: b'content="mechcad"' in old)
 
@@ -81,7 +81,7 @@ class Result:
         return "\n\n".join(filter(None, (summary(self._run), findings_text(self.findings))))
 
     def _repr_svg_(self) -> str | None:
-        from mechcad.export.sketch import sketch_svg
+        from mechcad.export.viewing.sketch import sketch_svg
 
         return sketch_svg(self._run.candidate) if self._run.candidate else None
 

@@ -27,7 +27,7 @@ def write_outputs(run: Run, folder: Path, formats: Collection[str]) -> Run:
         files = (*staged_files(stage), *(["report.html"] if "html" in formats else []), "report.json")
         run = replace(run, findings=(*run.findings, *cautions), folder=target, files=tuple(sorted(files)))
         if "html" in formats:
-            from mechcad.export.page import write_page
+            from mechcad.export.viewing.page import write_page
 
             write_page(run, stage / "report.html")
         (stage / "report.json").write_text(json.dumps(report(run), indent=1, allow_nan=False), "utf-8")
@@ -61,22 +61,22 @@ def _stl(run: Run, stage: Path) -> list[Finding]:
 
 # Each writer loads its own libraries, so `--only` saves that time too.
 def _dxf(run: Run, stage: Path) -> list[Finding]:
-    from mechcad.export.cutting import write_cut_files
-    from mechcad.export.drawings import write_drawings
+    from mechcad.export.workshop.cutting import write_cut_files
+    from mechcad.export.workshop.drawings import write_drawings
 
     return [*write_cut_files(run, stage), *write_drawings(run, stage)]
 
 
 def _csv(run: Run, stage: Path) -> list[Finding]:
-    from mechcad.export.bom import write_bom
-    from mechcad.export.motion_table import write_motion_table
+    from mechcad.export.viewing.motion_table import write_motion_table
+    from mechcad.export.workshop.bom import write_bom
 
     write_motion_table(run, stage / "motion.csv")
     return write_bom(run, stage)
 
 
 def _glb(run: Run, stage: Path) -> list[Finding]:
-    from mechcad.export.glb import write_glb
+    from mechcad.export.viewing.glb import write_glb
 
     write_glb(run, stage / "assembly.glb")
     return []

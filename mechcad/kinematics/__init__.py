@@ -1,10 +1,10 @@
 """Mechanism -> Motion, and what is measured on it."""
 
-from mechcad.kinematics.continuation import ContinuationMover
+from mechcad.kinematics.general.continuation import ContinuationMover
 from mechcad.kinematics.motion import Mover
-from mechcad.kinematics.planar import DyadMover
-from mechcad.kinematics.ppgc import PpgcMover
-from mechcad.kinematics.rgcr import RgcrMover
+from mechcad.kinematics.planar.mover import DyadMover
+from mechcad.kinematics.spatial.ppgc import PpgcMover
+from mechcad.kinematics.spatial.rgcr import RgcrMover
 from mechcad.mechanism import Mechanism
 
 

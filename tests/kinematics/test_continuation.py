@@ -9,10 +9,10 @@ from mechcad.design import load
 from mechcad.findings import NoAnswer
 from mechcad.geometry import TURN, carry, frame, rotation, unit, wrapped
 from mechcad.kinematics import mover_for
-from mechcad.kinematics.constraints import Constraints
-from mechcad.kinematics.continuation import ContinuationMover
+from mechcad.kinematics.general.constraints import Constraints
+from mechcad.kinematics.general.continuation import ContinuationMover
 from mechcad.kinematics.measures import closure_gaps
-from mechcad.kinematics.tilt import ball_tilt
+from mechcad.kinematics.spatial.tilt import ball_tilt
 from mechcad.mechanism import Point
 from tests.kinematics.loops import bennett, inputs_within, linkage, loop
 

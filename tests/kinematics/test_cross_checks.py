@@ -8,10 +8,10 @@ import pytest
 from mechcad.design import load
 from mechcad.geometry import TURN, wrapped
 from mechcad.kinematics import mover_for
-from mechcad.kinematics.continuation import ContinuationMover
-from mechcad.kinematics.planar import DyadMover
-from mechcad.kinematics.ppgc import PpgcMover
-from mechcad.kinematics.rgcr import RgcrMover, RgcrShape
+from mechcad.kinematics.general.continuation import ContinuationMover
+from mechcad.kinematics.planar.mover import DyadMover
+from mechcad.kinematics.spatial.ppgc import PpgcMover
+from mechcad.kinematics.spatial.rgcr import RgcrMover, RgcrShape
 from mechcad.synthesis import find_candidates
 from tests.kinematics.loops import differences, inputs_within, loop
 

@@ -12,7 +12,7 @@ from mechcad.geometry import flat, rotation
 from mechcad.kinematics import mover_for
 from mechcad.kinematics.classify import mechanism_type
 from mechcad.kinematics.measures import closure_gaps
-from mechcad.kinematics.planar import DyadMover
+from mechcad.kinematics.planar.mover import DyadMover
 from mechcad.synthesis.chains import four_bar, slider_crank, swinging_block
 
 TURN = np.linspace(0, 2 * np.pi, 721)

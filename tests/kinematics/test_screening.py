@@ -7,7 +7,7 @@ import pytest
 
 from mechcad.geometry import flat, rotation, vec
 from mechcad.kinematics import mover_for
-from mechcad.kinematics.screening import BLOCK, screen
+from mechcad.kinematics.planar.screening import BLOCK, screen
 from mechcad.mechanism import Mechanism, Point
 from mechcad.synthesis.chains import four_bar, pin, slide, slider_crank, swinging_block
 

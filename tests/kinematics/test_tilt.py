@@ -4,7 +4,7 @@ from scipy.optimize import minimize
 
 from mechcad.design import load
 from mechcad.geometry import TURN, rotation, unit
-from mechcad.kinematics.tilt import ball_tilt, narrowest_cone
+from mechcad.kinematics.spatial.tilt import ball_tilt, narrowest_cone
 from mechcad.synthesis import find_candidates
 
 

@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 from mechcad.design import load
 from mechcad.findings import InputError
 from mechcad.geometry import carry, frame, wrapped
-from mechcad.kinematics.continuation import ContinuationMover
+from mechcad.kinematics.general.continuation import ContinuationMover
 from mechcad.kinematics.measures import link_lengths
 from mechcad.synthesis import find_candidates
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from mechcad.geometry import TURN, Array
 from mechcad.kinematics.classify import FOUR_BAR_TYPES, four_bar_type
-from mechcad.kinematics.planar import TOUCH
+from mechcad.kinematics.planar.mover import TOUCH
 from mechcad.synthesis.verify import DEAD_POINT_MARGIN
 
 TYPES = (*FOUR_BAR_TYPES, "slider-crank", "swinging-block", "double-slider", "none")

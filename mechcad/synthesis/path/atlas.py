@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mechcad.geometry import TURN, Array
-from mechcad.kinematics.screening import screen
+from mechcad.kinematics.planar.screening import screen
 from mechcad.synthesis.path.limits import EXTREME, Limits
 from mechcad.synthesis.path.linkages import Linkages, as_mechanism
 from mechcad.synthesis.path.target import Target, interpolate

@@ -11,7 +11,7 @@ import numpy as np
 from mechcad.design.tasks import PpgcTask
 from mechcad.findings import NoAnswer, error
 from mechcad.geometry import Array, vec
-from mechcad.kinematics.ppgc import PARALLEL, PpgcShape
+from mechcad.kinematics.spatial.ppgc import PARALLEL, PpgcShape
 from mechcad.mechanism import GROUND, Joint, Mechanism
 from mechcad.synthesis.proposal import Proposal
 from mechcad.synthesis.two_shafts.task import task_range

@@ -14,7 +14,7 @@ from mechcad.design.schema import Require
 from mechcad.design.tasks import PpgcTask
 from mechcad.findings import NoAnswer, error
 from mechcad.geometry import Array, carry, flat, inverse, vec
-from mechcad.kinematics.ppgc import PARALLEL
+from mechcad.kinematics.spatial.ppgc import PARALLEL
 from mechcad.synthesis.ppgc.assemblies import assemblies
 from mechcad.synthesis.proposal import Proposal
 from mechcad.synthesis.two_shafts.task import frame_toward, measured_from

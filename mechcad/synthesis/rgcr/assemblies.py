@@ -11,7 +11,7 @@ import numpy as np
 from mechcad.design.tasks import RgcrTask
 from mechcad.findings import NoAnswer, error
 from mechcad.geometry import TURN, Array, frame, rotation, vec, wrapped
-from mechcad.kinematics.rgcr import RgcrShape
+from mechcad.kinematics.spatial.rgcr import RgcrShape
 from mechcad.mechanism import GROUND, Joint, Mechanism
 from mechcad.synthesis.proposal import Proposal
 from mechcad.synthesis.two_shafts.task import task_range

@@ -12,7 +12,7 @@ from mechcad.findings import Finding, NoAnswer, error, warning
 from mechcad.geometry import Array
 from mechcad.kinematics.measures import SAMPLES
 from mechcad.kinematics.motion import Motion, Mover
-from mechcad.kinematics.tilt import ball_tilt
+from mechcad.kinematics.spatial.tilt import ball_tilt
 from mechcad.mechanism import Mechanism
 from mechcad.synthesis.proposal import Fit, Proposal, output_fit
 from mechcad.synthesis.two_shafts.task import ShaftTask, relative_pairs

@@ -16,9 +16,9 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 import mechcad
 from mechcad import pipeline
 from mechcad.cad.assembly import assemble, part_solids
-from mechcad.export.bom import write_bom
-from mechcad.export.cutting import write_cut_files
-from mechcad.export.drawings import write_drawings
+from mechcad.export.workshop.bom import write_bom
+from mechcad.export.workshop.cutting import write_cut_files
+from mechcad.export.workshop.drawings import write_drawings
 
 
 def modelled(design, lengths=(), **fabrication):

@@ -7,8 +7,8 @@ import pypdf
 import pytest
 
 from mechcad.cad.assembly import Body
-from mechcad.export.bom import parts_list
 from mechcad.export.step import write_assembly
+from mechcad.export.workshop.bom import parts_list
 from mechcad.geometry import translation
 from mechcad.mechanism import OBSTACLES
 from tests.export.workshop.reading import bom, covered_texts, model, modelled, texts, written

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import shapely
 
-from mechcad.export.cutting import write_cut_files
+from mechcad.export.workshop.cutting import write_cut_files
 from mechcad.layout.outlines import rounded
 from mechcad.layout.parts import Instance, Material, Part
 from mechcad.layout.shapes import Circle, Hole, Plate, disc

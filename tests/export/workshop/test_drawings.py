@@ -11,13 +11,13 @@ import pytest
 import shapely
 
 import mechcad
-from mechcad.export.drawings.axes import relation
-from mechcad.export.drawings.callouts import balloon, name
-from mechcad.export.drawings.dimensions import Round, linear, radial
-from mechcad.export.drawings.figure import Figure
-from mechcad.export.drawings.sheets import Content, compose
-from mechcad.export.drawings.to_dxf import write_dxf
-from mechcad.export.marks import Outline
+from mechcad.export.workshop.drawings.axes import relation
+from mechcad.export.workshop.drawings.callouts import balloon, name
+from mechcad.export.workshop.drawings.dimensions import Round, linear, radial
+from mechcad.export.workshop.drawings.figure import Figure
+from mechcad.export.workshop.drawings.sheets import Content, compose
+from mechcad.export.workshop.drawings.to_dxf import write_dxf
+from mechcad.export.workshop.marks import Outline
 from mechcad.geometry import rotation
 from mechcad.layout.parts import Datum
 from mechcad.layout.shapes import Circle, Turned

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import shapely
 
-from mechcad.export.cutting.kerf import offset
+from mechcad.export.workshop.cutting.kerf import offset
 from mechcad.layout.outlines import c_ring, d_shape, hexagon, rounded
 from mechcad.layout.shapes import Circle, Contour, polygon
 

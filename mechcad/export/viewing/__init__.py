@@ -1,0 +1,1 @@
+"""What shows the motion: the report page, the sketch, motion.csv and assembly.glb."""

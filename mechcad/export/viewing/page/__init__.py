@@ -1,0 +1,65 @@
+"""report.html: one file that shows a run, and needs no network.
+
+The words are written here, in Python, so they can be read without JavaScript. The scripts draw what moves.
+"""
+
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+from mechcad.export.run import Run
+from mechcad.export.viewing.page.candidates import candidates_section
+from mechcad.export.viewing.page.markup import Content, Html, join, script_json
+from mechcad.export.viewing.page.parts_list import parts_section
+from mechcad.export.viewing.page.plots import plots_data
+from mechcad.export.viewing.page.region import region_content, region_of
+from mechcad.export.viewing.page.scene import scene_data
+from mechcad.export.viewing.page.summary import findings_list, headline, spot_list, verdict_cards
+
+# They are joined in this order into one module, so each sees what those before it define.
+_SCRIPTS = (
+    "data",
+    "matrices",
+    "strokes",
+    "camera",
+    "solids",
+    "player",
+    "plots",
+    "viewer",
+    "four-bar",
+    "choice",
+    "region",
+    "main",
+)
+
+
+def write_page(run: Run, path: Path) -> None:
+    """Shows whatever the run has got as far as. The links to `run.files` hold while the page is beside them."""
+    has_scene = bool(run.candidate or run.bodies)
+    region = region_of(run.design)
+    region_slots, region_data = region_content(run, region) if region else ({}, None)
+    data = {"scene": scene_data(run) if has_scene else None, "plots": plots_data(run), "region": region_data}
+    page = _filled(
+        "page.html",
+        name=run.name,
+        style=_asset("page.css"),
+        headline=headline(run),
+        verdict=[verdict_cards(run), findings_list(run.findings)],
+        sections=[
+            _filled("viewer.html", spots=spot_list(run)) if has_scene else None,
+            _filled("region.html", **region_slots) if region else None,
+            candidates_section(run),
+            parts_section(run),
+        ],
+        data=script_json(data),
+        script=[_asset(f"{name}.js") for name in _SCRIPTS],
+    )
+    Path(path).write_bytes(page.encode(errors="replace"))
+
+
+def _asset(name: str) -> Html:
+    return Html((files(__name__) / "assets" / name).read_text("utf-8"))
+
+
+def _filled(template: str, /, **slots: Content) -> Html:
+    return Html(Template(_asset(template)).substitute({slot: join(content) for slot, content in slots.items()}))

@@ -1,0 +1,74 @@
+"""The curves that follow the scrubber."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from mechcad.export.run import Run
+from mechcad.export.viewing.motion_table import cycle_inputs, joint_values, order_units, per_input
+from mechcad.export.viewing.page.markup import packed
+from mechcad.export.viewing.page.scene import into_range
+from mechcad.export.viewing.stick_figure import MOST_NUMBERED
+from mechcad.geometry import Array
+from mechcad.kinematics.motion import Motion
+from mechcad.mechanism import GROUND
+from mechcad.synthesis.verify import POOR_TRANSMISSION, Candidate
+
+Plot = dict[str, Any]
+
+
+def plots_data(run: Run) -> list[Plot]:
+    candidate = run.candidate
+    if candidate is None:
+        return []
+    mechanism, fit = candidate.mechanism, candidate.fit
+    inputs = cycle_inputs(mechanism)
+
+    def plot(title: str, unit: str, at: Array, series: dict[str, Array], **style: Any) -> Plot:
+        order = np.argsort(at, kind="stable")
+        return {
+            "title": title,
+            "unit": unit.replace("^2", "²"),
+            "inputs": packed(at[order] * mechanism.input_factor),
+            "series": [{"name": name, "values": packed(values[order])} for name, values in series.items()],
+            **style,
+        }
+
+    plots = [plot(title, unit, inputs, series) for title, unit, series in _output(candidate, inputs)]
+    angles = np.degrees(candidate.mover.transmission(inputs))
+    poor = float(np.degrees(POOR_TRANSMISSION))
+    plots.append(plot("Transmission angle", "deg", inputs, {"": angles}, include=[0, 90], poorBelow=poor))
+    if len(fit.misses):
+        at = into_range(fit.inputs, candidate)
+        dots = len(at) <= MOST_NUMBERED
+        plots.append(plot("Task error", fit.unit, at, {"": fit.misses * fit.factor}, include=[0], dots=dots))
+    if run.verdict and run.verdict.clearance_curve:
+        at, gaps = np.transpose(run.verdict.clearance_curve)
+        plots.append(
+            plot("Clearance", "mm", at, {"": gaps}, include=[0, 1.2 * float(gaps[np.isfinite(gaps)].max(initial=0))])
+        )
+    return plots
+
+
+def _output(candidate: Candidate, inputs: Array) -> Iterator[tuple[str, str, dict[str, Array]]]:
+    """Position, velocity and acceleration of whatever the task is about, as (title, unit, series)."""
+    name, unit, series = _watched(candidate, candidate.mover.motion(inputs))
+    titles = (f"Output: {name}", "Velocity", "Acceleration")
+    for order, (title, order_unit) in enumerate(zip(titles, order_units(unit, candidate.mechanism), strict=True)):
+        yield title, order_unit, {key: orders[order] for key, orders in series.items()}
+
+
+def _watched(candidate: Candidate, motion: Motion) -> tuple[str, str, dict[str, Array]]:
+    """A point with targets, else the output joint, else any point, else the follower. Series are [order, sample]."""
+    mechanism = candidate.mechanism
+    if mechanism.points and (len(candidate.fit.targets) or not mechanism.output):
+        name = "P" if "P" in mechanism.points else next(iter(mechanism.points))
+    else:
+        others = [name for name in mechanism.joints if name != mechanism.input] or [mechanism.input]
+        name = mechanism.output or max(others, key=lambda other: GROUND in mechanism.joints[other].links)
+        for freedom, unit, orders in joint_values(motion, name):
+            return f"{freedom} of {name}", unit, {"": orders}
+    trace = per_input(motion.trace(name), mechanism)
+    moves = np.ptp(trace[0], axis=0) > 1e-9 * mechanism.size
+    return name, "mm", {axis: trace[..., k] for k, axis in enumerate("xyz") if moves[k] or not moves.any()}

@@ -1,0 +1,157 @@
+"""The top of the page: the verdict, the findings and the list of clashes. It can be read without JavaScript."""
+
+import math
+from typing import Literal
+
+from mechcad.export.run import Run
+from mechcad.export.viewing.page.markup import Html, counted, number, tag
+from mechcad.findings import Finding, listing
+from mechcad.interference.verdict import Clash, Gap, Verdict
+from mechcad.synthesis.verify import POOR_TRANSMISSION, Candidate
+
+Status = Literal["good", "warning", "error", "unknown"]
+EXACT = 1e-6  # an error under this, in radians or as a share of the size, is rounding
+FINDINGS_SHOWN = 2
+_MISSES = {"path": "The rms miss", "six-bar": "The worst distance from the line"}
+
+
+def headline(run: Run) -> Html:
+    warnings = sum(finding.level == "warning" for finding in run.findings)
+    if not run.ok:
+        badge = tag("span.badge.error", "Failed")
+    elif warnings:
+        badge = tag("span.badge.warning", f"Passed, with {counted(warnings, 'warning')}")
+    else:
+        badge = tag("span.badge.good", "Passed")
+    facts = [f"{run.design.task.kind} task"] if run.design else ["assembly check"]
+    if run.candidate:
+        facts.append(run.candidate.type)
+    if run.chosen is not None and len(run.solution.candidates) > 1:
+        facts.append(f"candidate {run.chosen + 1} of {len(run.solution.candidates)}")
+    if run.layout:
+        facts.append(f"{run.layout.sizes.process} process")
+    return tag("div.title", tag("h1", run.name), badge, tag("p", " · ".join(facts)))
+
+
+def verdict_cards(run: Run) -> Html:
+    cards = []
+    if run.candidate:
+        cards += [_task_card(run, run.candidate), _motion_card(run.candidate)]
+    elif run.design:
+        cards.append(_card("Task", "error", "No mechanism", "The reasons are below."))
+    if run.verdict:
+        cards += [_clash_card(run.verdict), _clearance_card(run, run.verdict)]
+    elif run.candidate:
+        cards.append(_card("Interference", "unknown", "Not checked", "mechcad build makes the parts and checks them."))
+    return tag("div.cards", cards)
+
+
+def findings_list(findings: tuple[Finding, ...]) -> Html:
+    """Errors first. A long list is folded, so that the mechanism stays in view."""
+    items = [
+        tag(f"div.finding.{finding.level}", tag("p", finding.message, " ", tag("span.remedy", finding.remedy)))
+        for finding in sorted(findings, key=lambda finding: finding.level != "error")
+    ]
+    if len(items) > FINDINGS_SHOWN + 1:
+        folded = items[FINDINGS_SHOWN:]
+        items[FINDINGS_SHOWN:] = [tag("details", tag("summary", f"{len(folded)} more findings"), folded)]
+    return tag("div.findings", items)
+
+
+def spots(verdict: Verdict | None) -> list[Clash | Gap]:
+    """The places that the viewer can jump to. A button's `data-spot` is an index into this list."""
+    if verdict is None:
+        return []
+    return list(
+        dict.fromkeys([*verdict.clashes, *([verdict.closest] if verdict.closest else []), *verdict.near_misses])
+    )
+
+
+def spot_list(run: Run) -> Html | None:
+    if not (run.verdict and (run.verdict.clashes or run.verdict.near_misses)):
+        return None
+    buttons = []
+    for index, spot in enumerate(spots(run.verdict)):
+        if isinstance(spot, Clash):
+            status, amount = "error", f"{number(spot.volume)} mm³ overlap"
+        elif spot in run.verdict.near_misses:
+            status, amount = "warning", f"{number(spot.clearance)} mm apart"
+        else:
+            continue
+        words = tag("span", tag("b", listing(spot.parts)), tag("small", amount, _when(run, spot)))
+        buttons.append(tag(f"button.spot.{status}", words, data_spot=index))
+    title = "Clashes" if run.verdict.clashes else "Near misses"
+    return tag("div.panel.spots", tag("h3", title, tag("small", "click one to see it")), tag("div", buttons))
+
+
+def has_targets(candidate: Candidate) -> bool:
+    """False where the user gave the dimensions, and so there is nothing to miss."""
+    return bool(len(candidate.fit.misses) or candidate.fit.error)
+
+
+def error_text(candidate: Candidate) -> str | None:
+    """None where the task is met to within rounding."""
+    fit = candidate.fit
+    if fit.error <= EXACT * (1 if fit.unit == "deg" else candidate.mechanism.size):
+        return None
+    return f"{number(fit.error * fit.factor)} {fit.unit}"
+
+
+def range_text(candidate: Candidate) -> str:
+    mechanism = candidate.mechanism
+    low, high = (number(end * mechanism.input_factor, 4) for end in mechanism.span)
+    return f"{low} to {high} {mechanism.input_unit}"
+
+
+def _card(label: str, status: Status, answer: str, *detail: str) -> Html:
+    return tag(f"div.card.{status}", tag("h3", label), tag("strong", answer), tag("p", *detail))
+
+
+def _task_card(run: Run, candidate: Candidate) -> Html:
+    if not has_targets(candidate):
+        links, joints = len(candidate.mechanism.links), len(candidate.mechanism.joints)
+        return _card("Task", "good", "Assembles", f"{links} links and {joints} joints, with one freedom.")
+    miss = error_text(candidate)
+    detail = _MISSES.get(run.design.task.kind, "The worst miss") if miss and run.design else "As measured"
+    detail += " on the simulated motion."
+    if candidate.defects:
+        detail += f" It has the allowed {listing(candidate.defects)} defect."
+    return _card(
+        "Task", "warning" if candidate.defects else "good", f"Met to {miss}" if miss else "Met exactly", detail
+    )
+
+
+def _motion_card(candidate: Candidate) -> Html:
+    angle = candidate.min_transmission_angle
+    answer = "Turns fully" if candidate.mover.reach.period else f"Moves {range_text(candidate)}"
+    where = candidate.mechanism.input_text(candidate.min_transmission_input)
+    detail = f"Least transmission angle {math.degrees(angle):.1f} deg, at input {where}."
+    return _card("Motion", "warning" if angle < POOR_TRANSMISSION else "good", answer, detail)
+
+
+def _clash_card(verdict: Verdict) -> Html:
+    detail = f"{counted(verdict.solids, 'solid')} checked"
+    detail += f", with {counted(verdict.fits, 'intended fit')}." if verdict.fits else "."
+    if verdict.clashes:
+        return _card("Interference", "error", counted(len(verdict.clashes), "clash", "clashes"), detail)
+    if verdict.undecided:
+        return _card("Interference", "warning", f"{counted(len(verdict.undecided), 'pair')} undecided", detail)
+    return _card("Interference", "good", "No clashes", detail)
+
+
+def _clearance_card(run: Run, verdict: Verdict) -> Html:
+    label, closest = "Least clearance", verdict.closest
+    if verdict.clashes:
+        worst = max(clash.volume for clash in verdict.clashes)
+        return _card(label, "error", "None", f"Parts overlap by up to {number(worst)} mm³.")
+    if closest is None:
+        return _card(label, "unknown", "Not measured", "There is no gap to measure between the parts.")
+    show = tag("button.link", "Show", data_spot=spots(verdict).index(closest))
+    between = f"Between {listing(closest.parts)}{_when(run, closest)}. "
+    return _card(label, "warning" if verdict.undecided else "good", f"{number(closest.clearance)} mm", between, show)
+
+
+def _when(run: Run, spot: Clash | Gap) -> str:
+    if run.candidate is None or spot.input is None:
+        return ""
+    return f", at input {run.candidate.mechanism.input_text(spot.input)}"

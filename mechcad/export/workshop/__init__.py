@@ -1,0 +1,1 @@
+"""Cut files, drawings and the parts list, and what they share."""

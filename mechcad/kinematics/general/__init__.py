@@ -1,0 +1,1 @@
+"""The solver for any mechanism with one freedom."""

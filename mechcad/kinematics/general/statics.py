@@ -1,0 +1,59 @@
+"""The transmission angle of any mechanism, from the forces in its joints.
+
+Hold the input, and load one link about (or along) the joint that leads from it toward the ground. Its other joints
+resist with forces and moments λ, at places that the load would move by c. Then
+
+    sin μ = |Σ λ·c| / Σ |λ||c|
+
+is the share of those forces that does useful work, and the transmission angle is the least μ of any link. This is the
+usual angle for a planar or spherical four-bar, a slider-crank and an RSSR, and it is 0 at every dead point.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.linalg import norm
+
+from mechcad.geometry import Array
+from mechcad.kinematics.general.constraints import Constraints
+from mechcad.kinematics.general.mobility import joints_toward_ground
+from mechcad.mechanism import Joint
+
+SOFT = 1e-2  # where forces are redundant, the loaded link's joints are this soft, so they carry only what they must
+SPRING = 1e-13  # holds every link in place, and takes the load at a dead point, where the joints cannot
+
+
+def transmission_sines(constraints: Constraints, states: Array) -> Array:
+    mechanism, sines = constraints.mechanism, np.ones(len(states))
+    jacobians, poses = constraints.linearise(states)[1][..., :-1], constraints.poses(states)
+    for link, base in joints_toward_ground(mechanism).items():
+        if link in mechanism.joints[mechanism.input].links[:2]:
+            continue
+        groups = [group.rows for group in constraints.groups if link in group.links and group.joint not in (None, base)]
+        weights = np.ones((jacobians.shape[1], 1))
+        weights[np.concatenate(groups)] = SOFT
+        pose = poses[:, mechanism.links.index(link)]
+        motions = constraints.rates_of(link, np.stack(list(_freedoms(mechanism.joints[base], pose)), axis=1))
+        motions = np.swapaxes(motions[..., :-1], 1, 2)  # [sample, coordinate, freedom]; each is its own load too
+        stiff = weights * jacobians
+        gives = np.linalg.solve(np.swapaxes(stiff, 1, 2) @ stiff + SPRING * np.eye(stiff.shape[2]), motions)
+        forces, shifts = weights * stiff @ gives, jacobians @ motions
+        effort = sum(norm(forces[:, rows], axis=1) * norm(shifts[:, rows], axis=1) for rows in groups)
+        unheld = SOFT * np.sqrt(SPRING) * norm(gives, axis=1) * norm(shifts, axis=1)
+        work = (motions**2).sum(axis=1)
+        carried = norm(shifts[:, np.concatenate(groups)], axis=1) > 1e-4 * np.sqrt(work)  # not so for an idle spin
+        sines = np.minimum(sines, np.where(carried, work / np.maximum(np.hypot(effort, unheld), work), 1).min(axis=1))
+    return sines
+
+
+def _freedoms(joint: Joint, pose: Array) -> Iterator[Array]:
+    """The rates [sample, 4, 4] of a link's pose for each way in which the joint lets it move."""
+    axes = np.eye(3) if joint.type == "spherical" else np.array([joint.axis])
+    for axis in axes:
+        twist = np.zeros((4, 4))
+        if joint.type in ("prismatic", "cylindrical"):
+            twist[:3, 3] = axis
+            yield pose @ twist
+        if not joint.slides:
+            twist[:3, :3], twist[:3, 3] = np.cross(np.eye(3), axis), np.cross(joint.at, axis)
+            yield pose @ twist

@@ -1,0 +1,1 @@
+"""Closed forms for planar chains that split into two-link groups."""

@@ -1,0 +1,1 @@
+"""Closed forms for the spatial loops, and the tilt of ball joints."""
