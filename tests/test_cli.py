@@ -56,6 +56,11 @@ def test_solve_loads_no_cad_kernel(tmp_path):
     assert python(code, cwd=tmp_path).stdout.endswith("False\n") and (tmp_path / "p.html").exists()
 
 
+def test_a_good_check_ends_with_nothing_but_progress_on_standard_error():
+    done = python("import sys, mechcad.cli as c; sys.argv[1:] = ['check', 'four-bar']; sys.exit(c.program())")
+    assert done.returncode == 0 and all(line.startswith("Checking") for line in done.stderr.splitlines())
+
+
 def test_missing_system_libraries_are_named(tmp_path):
     (tmp_path / "cadquery.py").write_text("raise ImportError('libGL.so.1: cannot open shared object file')")
     done = python("import sys, mechcad.cli; sys.exit(mechcad.cli.main(['build', 'four-bar']))", cwd=tmp_path)

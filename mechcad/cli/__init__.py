@@ -16,12 +16,8 @@ def program() -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name in another script must not stop an old console
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a half-written build is cleared away
-    # The CAD kernel's import makes a great many lasting objects. Scanning them, then and at exit, costs a sixth of a
-    # short build.
-    gc.set_threshold(100_000)
-    status = main(sys.argv[1:])
-    gc.freeze()
-    return status
+    gc.set_threshold(100_000)  # the CAD kernel's import makes many lasting objects, which need no scanning
+    return main(sys.argv[1:])
 
 
 def main(argv: Sequence[str]) -> int:

@@ -65,10 +65,11 @@ def print_json(data: object) -> None:
 
 def progress_line() -> Progress:
     """Silent for short checks. A terminal gets one changing line; a log gets a line every few seconds."""
-    live, due, shown = sys.stderr.isatty(), time.monotonic() + 2, False
+    live, due, shown = sys.stderr.isatty(), 0.0, False
 
     def progress(done: int, total: int) -> None:
         nonlocal due, shown
+        due = due or time.monotonic() + 2
         if done >= total and shown and live:
             print("\r" + " " * 60 + "\r", end="", file=sys.stderr, flush=True)
         elif done < total and time.monotonic() > due:

@@ -1,0 +1,34 @@
+"""Files of every released format still open, whole. Add to tests/released; never edit what is there."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import mechcad
+
+FOLDER = Path(__file__).parent / "released"
+
+
+def fields(value, path=""):
+    if isinstance(value, list):
+        return {name for item in value for name in fields(item, path)}
+    children = value.items() if isinstance(value, dict) else ()
+    return {path, *(name for key, child in children for name in fields(child, f"{path}.{key}"))}
+
+
+def test_a_format_1_design():
+    report = mechcad.check(FOLDER / "1-design.toml").report
+    pivot = report["candidates"][0]["mechanism"]["joints"]["A0"]["at"]
+    assert report["ok"] and pivot == pytest.approx([-200.733, 48.594, 0], abs=0.2)
+    assert [report["fabrication"][key] for key in ("thickness", "width", "bearing")] == [6.35, 30, "ball"]
+
+
+@pytest.mark.parametrize("name", ["1-saved.toml", "1-report.json"])
+def test_a_format_1_saved_design_and_report_give_their_mechanism_and_every_field(name, tmp_path):
+    old = json.loads((FOLDER / "1-report.json").read_text("utf-8"))
+    new = mechcad.build(FOLDER / name, tmp_path, only=["csv"]).report
+    assert fields(old) <= fields(new) and new["fabrication"] == old["fabrication"]
+    before, after = (report["candidates"][0]["mechanism"] for report in (old, new))
+    assert all(before[key] == after[key] for key in ("points", "settings", "input", "range"))
+    assert all(joint["at"] == after["joints"][name]["at"] for name, joint in before["joints"].items())
