@@ -89,6 +89,7 @@ def test_a_clashing_build_leaves_the_good_one_whole(tmp_path):
     assert not result.ok and result.folder == tmp_path / "out" / "failed"
     assert (tmp_path / "out" / "assembly.step").read_bytes() == before
     assert "obstacles" in {body.link for body in read_bodies([result.folder / "assembly.step"])}
+    assert not mechcad.check(result.folder / "report.json").ok
     again = mechcad.check(result.folder / "assembly.step", design="four-bar")
     assert len(again.report["interference"]["clashes"]) == len(result.report["interference"]["clashes"])
     assert again.save_overlaps(tmp_path / "overlaps.step") and read_bodies([tmp_path / "overlaps.step"])

@@ -67,6 +67,15 @@ def test_missing_system_libraries_are_named(tmp_path):
     assert done.returncode == 2 and "libgl1" in done.stderr and "Traceback" not in done.stderr
 
 
+def test_an_interrupt_while_the_kernel_loads_is_an_interrupt(tmp_path):
+    stand_in = (
+        "import signal\ntry:\n    signal.raise_signal(signal.SIGINT)\nexcept BaseException:\n    raise ImportError"
+    )
+    (tmp_path / "cadquery.py").write_text(stand_in)
+    done = python("import sys, mechcad.cli; sys.exit(mechcad.cli.main(['build', 'four-bar']))", cwd=tmp_path)
+    assert done.returncode == 130 and "Interrupted" in done.stderr
+
+
 def test_a_linkage_that_cannot_close_exits_1_and_names_the_joints(run):
     status, _, err = run("solve", "drag-link", "--set", "task.lengths.A-B=300")
     assert status == 1 and "cannot close at joints A0, A, B and B0" in err

@@ -1,9 +1,33 @@
 """Layout -> solids. Importing this package loads the CAD kernel, which takes seconds."""
 
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from mechcad.findings import InputError, error
 
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    """An interrupt inside the kernel's import is swallowed, or comes out as an ImportError."""
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    caught: list[int] = []
+    handlers = {number: signal.getsignal(number) for number in numbers if callable(signal.getsignal(number))}
+    for number in handlers:
+        signal.signal(number, lambda received, _: caught.append(received))
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if caught:
+            signal.raise_signal(caught[0])
+
+
 try:
-    import cadquery  # noqa: F401
+    with _interrupts_deferred():
+        import cadquery  # noqa: F401
 except ImportError as failure:
     _remedy = (
         "Install it with 'pip install cadquery'."

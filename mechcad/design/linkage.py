@@ -97,6 +97,10 @@ class LinkageTask(Section):
         sketch = self.sketch()
         yield from _joint_faults(sketch)
         yield from _reference_faults(sketch)
+        is_flat = not any(joint.at[2] for joint in sketch.joints.values())
+        for name, joint in self.joints.items():
+            if is_flat and joint.type == "prismatic" and "axis" not in joint.model_fields_set:
+                yield f"joints.{name}.axis", "is missing", "Give the direction of the slide, such as axis = [1, 0]."
         names, seen = [*self.joints, *self.points], set()
         for key in self.lengths:
             ends, place = self._ends(key), f"lengths.{key}"

@@ -86,7 +86,7 @@ def _from_report(report: dict[str, Any], path: Path) -> dict[str, Any]:
     try:
         mechanism = report["candidates"][report["chosen"]]["mechanism"]
         design = {key: report[key] for key in ("format", "name")} | {"task": {"kind": "linkage", **mechanism}}
-        return design | {"fabrication": report.get("fabrication", {})}
+        return design | {key: report[key] for key in ("fabrication", "attach", "obstacle") if key in report}
     except (LookupError, TypeError):
         message = f"{path} is a report with no chosen mechanism."
         raise InputError(error("empty-report", message, "Use the design file that it came from.")) from None

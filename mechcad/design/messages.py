@@ -55,6 +55,8 @@ def _fault(detail: ErrorDetails, place: Location) -> Fault:
             numbers = extra["max_length"] <= 3 and all(isinstance(item, int | float) for item in given)
             hint = " A decimal comma splits a number in two: write 1.5, not 1,5." if numbers else ""
             return key, f"has {len(given)} entries", f"Give at most {extra['max_length']}.{hint}"
+        case "tuple_type" if place in (("attach",), ("obstacle",)):
+            return key, "must be a list of tables", f"Write [[{key}]], with double brackets."
         case "greater_than":
             return key, "must be more than 0", ""
         case "greater_than_equal":

@@ -35,6 +35,8 @@ def _mechanism_type(text: str) -> str:
     if re.fullmatch(r"([rpcgs]-?){3,}", word):
         return "-".join(word.replace("-", "").replace("s", "g")).upper()
     known = list(dict.fromkeys([*FOUR_BAR_TYPES, *SLIDER_TYPES.values()]))
+    if word == "four-bar":
+        raise ValueError(f"must say which kind of four-bar. {suggestion('', FOUR_BAR_TYPES)}")
     if word not in known and not re.fullmatch(r"\w+-bar", word):
         raise ValueError(f"cannot be '{text}'. {suggestion(word, known)}")
     return str(word)

@@ -1,11 +1,14 @@
 """The report, as plain data in millimetres and degrees."""
 
 import math
+import os
+from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mechcad.design.schema import Fabrication
+from mechcad.design.schema import Design, Fabrication
 from mechcad.export.run import Run
 from mechcad.findings import Finding
 from mechcad.kinematics.measures import link_lengths
@@ -29,6 +32,8 @@ def report(run: Run) -> dict[str, Any]:
         "rejected": [_candidate(candidate) for candidate in run.solution.rejected],
         "findings": [_finding(finding) for finding in run.findings],
     }
+    if run.design:
+        data |= own_solids(run.design, run.folder)
     if run.layout and run.design:
         data["fabrication"] = _fabrication(run.layout, run.design.fabrication)
         data["layers"] = run.layout.layers
@@ -55,6 +60,20 @@ def mechanism_data(mechanism: Mechanism) -> dict[str, Any]:
     if mechanism.settings:
         data["settings"] = {name: {"joint": s.joint, "at": s.at} for name, s in mechanism.settings.items()}
     return _plain(data)
+
+
+def own_solids(design: Design, folder: Path | None) -> dict[str, Any]:
+    """The design's `attach` and `obstacle` lists, with their paths as seen from a folder."""
+
+    def seen(file: Path) -> str:
+        with suppress(ValueError):  # on another drive
+            file = Path(os.path.relpath(file, folder.resolve())) if folder else file
+        return file.as_posix()
+
+    lists = {"attach": design.attach, "obstacle": design.obstacle}
+    return {
+        key: [{**e.model_dump(), "file": seen(e.file)} for e in entries] for key, entries in lists.items() if entries
+    }
 
 
 def _candidate(candidate: Candidate) -> dict[str, Any]:

@@ -2,14 +2,13 @@
 
 import hashlib
 import json
-import os
 import re
 from pathlib import Path
 from typing import Any
 
 from mechcad.design import Design
 from mechcad.export.folder import write_file
-from mechcad.export.report import mechanism_data
+from mechcad.export.report import mechanism_data, own_solids
 from mechcad.mechanism import Mechanism
 
 
@@ -18,8 +17,7 @@ def save_design(design: Design, mechanism: Mechanism, path: Path) -> None:
     data: dict[str, Any] = {"format": 1, "name": design.name, "units": "mm"}
     data["task"] = {"kind": "linkage", **mechanism_data(mechanism)}
     data["fabrication"] = design.fabrication.model_dump(exclude_defaults=True)
-    data["attach"] = [{"file": _seen_from(path, entry.file), "link": entry.link} for entry in design.attach]
-    data["obstacle"] = [{"file": _seen_from(path, entry.file)} for entry in design.obstacle]
+    data |= own_solids(design, path.parent)
     data = {key: value for key, value in data.items() if value}
     if path.suffix.lower() == ".json":
         content = json.dumps(data, indent=1).encode()
@@ -37,13 +35,6 @@ def _stamp(body: bytes) -> bytes:
 def _is_unedited(content: bytes) -> bool:
     first_line, _, body = content.partition(b"\n")
     return first_line == _stamp(body)
-
-
-def _seen_from(design_file: Path, file: Path) -> str:
-    try:
-        return Path(os.path.relpath(file, design_file.resolve().parent)).as_posix()
-    except ValueError:  # on another drive
-        return file.as_posix()
 
 
 def _toml(table: dict[str, Any], header: str) -> list[str]:

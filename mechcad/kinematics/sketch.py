@@ -12,6 +12,7 @@ from mechcad.mechanism import GROUND, Mechanism
 
 Lengths = Mapping[tuple[str, str], float]
 RESTARTS = 8
+ROUNDING = 1e-6  # of the size: where there are more lengths than freedoms, typed values agree only this well
 
 
 def fit_sketch(sketch: Mechanism, lengths: Lengths) -> Mechanism:
@@ -26,19 +27,22 @@ def fit_sketch(sketch: Mechanism, lengths: Lengths) -> Mechanism:
     count = problem.basis.shape[1]
     starts = random.normal(size=(1 + RESTARTS, count)) * 0.04 * np.arange(1 + RESTARTS)[:, None]
     results = [problem.settle(start) for start in starts]
-    exact = [step for step in results if abs(problem.residuals(step)).max() < 1e-11 and problem.keeps_direction(step)]
-    if exact:
-        return problem.mechanism(min(exact, key=lambda step: round(float(step @ step), 9)))
-    misses = min((problem.residuals(step) for step in results), key=lambda miss: miss @ miss)
-    misses = abs(misses[: len(lengths)]) * sketch.size
-    pairs = [pair for pair, miss in zip(lengths, misses, strict=True) if miss >= 0.05 * misses.max()]
-    joints = listing(dict.fromkeys(name for pair in pairs for name in pair))
+    worst = [float(abs(problem.residuals(step)).max()) for step in results]
+    for tolerance in (1e-11, ROUNDING):
+        fits = [s for s, miss in zip(results, worst, strict=True) if miss < tolerance and problem.keeps_direction(s)]
+        if fits:
+            return problem.mechanism(min(fits, key=lambda step: round(float(step @ step), 9)))
+    misses = problem.residuals(results[int(np.argmin(worst))])[: len(lengths)] * sketch.size
+    missed = {pair: miss for pair, miss in zip(lengths, misses, strict=True) if abs(miss) >= 0.05 * abs(misses).max()}
+    joints = listing(dict.fromkeys(name for pair in missed for name in pair))
+    nearest = listing(
+        f"{a}-{b} = {lengths[a, b] + miss:.7g} for {lengths[a, b]:.7g}" for (a, b), miss in missed.items()
+    )
     raise NoAnswer(
         error(
             "cannot-close",
-            f"The linkage cannot close at joints {joints}: no assembly has the lengths "
-            f"{listing('-'.join(pair) for pair in pairs)} with the ground joints and the input link as drawn.",
-            "Check those lengths, or draw the input link in another direction.",
+            f"The linkage cannot close at joints {joints}. The nearest assembly has {nearest} (mm).",
+            "Check those lengths. The ground joints stay where they are drawn, and the input link keeps its direction.",
         )
     )
 

@@ -19,6 +19,7 @@ from mechcad.synthesis.proposal import Fit, Proposal
 from mechcad.synthesis.requirements import unmet_requirements
 
 POOR_TRANSMISSION = radians(30)
+LOCKING = radians(3)
 DEAD_POINT_MARGIN = 0.05  # of the way from the reference to a dead point
 CLOSURE = 1e-5  # of the mechanism's size
 
@@ -121,9 +122,10 @@ def _cautions(candidate: Candidate) -> Iterator[Finding]:
             "Carry it through with momentum or a second, offset linkage.",
         )
     elif candidate.min_transmission_angle < POOR_TRANSMISSION:
+        effect = "may bind under load" if candidate.min_transmission_angle > LOCKING else "is likely to lock"
         yield warning(
             "poor-transmission",
             f"The transmission angle falls to {degrees(candidate.min_transmission_angle):.1f} deg at input "
-            f"{mechanism.input_text(candidate.min_transmission_input)}, so the linkage may bind under load there.",
+            f"{mechanism.input_text(candidate.min_transmission_input)}, so the linkage {effect} there.",
             "Keep the load light, narrow the range, or set require.min_transmission_angle.",
         )

@@ -44,6 +44,7 @@ def test_loose_lines_and_arcs_are_joined(tmp_path):
     def draw(_, space):
         space.add_line((-10, 0), (10, 0))
         space.add_text("note")
+        space.add_linear_dim((0, -5), (-10, 0), (10, 0)).render()
         space.add_arc((0, 0), 10, 0, 180)
 
     points, closed = dxf(tmp_path, draw)

@@ -54,6 +54,9 @@ JOINT = "task.joints.A"
         ("require.link_length", [9], "too few values"),
         ("require.min_transmission_angle", 120, "between 0 and 90"),
         ("obstacle", [{"file": "nowhere.step"}], "obstacle[1].file names 'nowhere.step', but there is no such file"),
+        (f"{JOINT}.type", "prismatic", "task.joints.A.axis is missing"),
+        ("attach", {"file": "a.step"}, "[[attach]]"),
+        ("require.type", "four-bar", "which kind"),
         ("task.input.x", 1, "inside a plain value"),
     ],
 )

@@ -33,3 +33,8 @@ def test_pins_stay_on_their_slides():
     assert places("slider-crank", A_B=90)["B"] == pytest.approx([120, 0])
     found = places("quick-return", O_A=30, Q_B=200)
     assert found["B"] == pytest.approx([0, 110], abs=1e-6) and found["C"][1] == pytest.approx(92)
+
+
+def test_lengths_that_repeat_each_other_need_only_agree_to_rounding():
+    assert places("four-bar", A0_B0=60.00001)["P"] == pytest.approx([60, 120], abs=1e-3)
+    assert "A0-B0 = 60 for 70" in str(mechcad.solve(mechcad.load("four-bar", {"task.lengths.A0-B0": 70})))

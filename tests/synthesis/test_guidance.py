@@ -1,5 +1,6 @@
 """Guidance from the design to the verified candidates."""
 
+import json
 import re
 from dataclasses import replace
 from itertools import combinations
@@ -7,6 +8,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+import mechcad
 from mechcad.design import load
 from mechcad.findings import InputError
 from mechcad.geometry import flat
@@ -231,3 +233,13 @@ def test_motions_that_no_four_bar_makes_are_named(poses, code):
 def test_bad_poses_are_named(poses, words):
     with pytest.raises(InputError, match=re.escape(words)):
         synthesise(guidance(poses))
+
+
+@pytest.mark.parametrize("require", [{}, {"type": "crank-rocker"}])
+def test_a_near_that_fails_suggests_one_that_works_and_does_not_lock(require):
+    poses = [{"at": [0, 0], "angle": 0}, {"at": [50, 40], "angle": -20}, {"at": [120, 50], "angle": -45}]
+    design = {"task": {"kind": "guidance", "poses": poses}, "require": require}
+    refused = mechcad.solve(design | {"choose": {"near": [[20, -60], [140, -60]]}})
+    near = json.loads(refused.findings[0].remedy.partition("near = ")[2].rstrip("."))
+    result = mechcad.solve(design | {"choose": {"near": near}})
+    assert not refused.ok and result.ok and result.report["candidates"][0]["min_transmission_angle"] > 5

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+import mechcad
 from mechcad.design import load
 from mechcad.findings import InputError
 from mechcad.geometry import TURN, flat
@@ -175,3 +176,10 @@ def test_limits_that_cannot_be_met_give_a_reason(require, code):
 def test_bad_points_and_timings_are_refused(points, angles):
     with pytest.raises(InputError):
         find_candidates(design(points, **({"input_angles": angles} if angles else {})))
+
+
+def test_an_ellipse_does_not_get_a_huge_linkage_for_a_slightly_better_fit():
+    turns = np.linspace(0, 2 * np.pi, 36, endpoint=False)
+    task = {"kind": "path", "closed": True, "points": np.column_stack([60 * np.cos(turns), 25 * np.sin(turns)])}
+    first = mechcad.solve({"task": task}).report["candidates"][0]
+    assert max(first["lengths"].values()) <= 7 * 120 and first["error"] < 0.6

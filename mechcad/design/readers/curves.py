@@ -56,7 +56,8 @@ def _dxf_strokes(path: Path) -> tuple[list[Stroke], float | None]:
         drawing = ezdxf.filemanagement.readfile(path)
     else:
         drawing = recover.read(io.BytesIO(content.removeprefix(b"\xef\xbb\xbf")))[0]
-    entities: list[Any] = list(islice(disassemble.recursive_decompose(drawing.modelspace()), limits.CURVE_PIECES + 1))
+    drawn = (entity for entity in drawing.modelspace() if entity.dxftype() in {*_DXF_CURVES, "INSERT"})
+    entities: list[Any] = list(islice(disassemble.recursive_decompose(drawn), limits.CURVE_PIECES + 1))
     if len(entities) > limits.CURVE_PIECES:
         raise _bad(path, f"has over {limits.CURVE_PIECES} entities", "Export the curve alone.")
     hidden = {layer.dxf.name for layer in drawing.layers if layer.is_off() or layer.is_frozen()}

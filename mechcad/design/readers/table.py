@@ -54,7 +54,12 @@ def read_table(path: Path, columns: Sequence[Column], cautions: list[Finding]) -
     first = next((index for index, row in enumerate(rows) if _is_data(row, rows[index + 1 : index + 2])), None)
     if first is None:
         names = listing(column.name for column in columns if not column.optional)
-        raise _bad(path, 0, "holds no rows of numbers", f"Give one row for each entry, with {names}.")
+        raise _bad(
+            path,
+            0,
+            "holds no rows of numbers",
+            f"Give one row for each entry, with {names} as plain numbers. A unit goes in the heading.",
+        )
     headings = next((row for row in reversed(rows[:first]) if _named(row, columns)), None)
     body = [row for row in rows[first:] if not headings or row.cells != headings.cells]
     picks = (

@@ -49,7 +49,7 @@ def lay_out_planar(mover: Mover, fabrication: Fabrication) -> Layout:
             return next((found for found in map(attempt, smaller[:-1]) if isinstance(found, Layout)), outcome)
     if isinstance(outcome, _Tangled):
         message = f"No order of layers was found, even with a second frame plate: {outcome.search.conflict()}."
-        remedy = "Narrow task.range, move those joints apart, or pick another candidate."
+        remedy = "Flat links on plain pins cannot do that. Change the proportions or the range to end one crossing."
         raise NoAnswer(error("no-layering", message, remedy))
     if isinstance(outcome, NoAnswer):
         raise outcome

@@ -36,7 +36,7 @@ def _proposals(search: Search, near: bool) -> Proposals:
         raise NoAnswer(no_linkage(problem))
     findings: list[Finding] = []
     if near:
-        first, findings = chosen_linkage(search, pool)
+        first, findings = chosen_linkage(search, pool, ranked[0])
         others = ranked[gap(ranked, first).max(axis=1) > (1e-6 if complete else DISTINCT)]
         ranked = np.concatenate([[first], others])
     elif search.cost(list(ranked[0])) >= STAGE:

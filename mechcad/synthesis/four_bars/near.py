@@ -1,7 +1,7 @@
 """`[choose] near`: the linkage whose pivots lie nearest to those the user wants."""
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -16,12 +16,16 @@ from mechcad.synthesis.four_bars.search import Search, apart, crossed
 from mechcad.synthesis.four_bars.traits import NONE, SLIDER_CRANK
 
 CLOSE = 0.05  # of the task's size: a pivot moved by no more is still where the user meant it
+CLEAR_OF_LOCKING = np.radians(10)
 TIE = 1e-7
 STARTS = 24
 
 
-def chosen_linkage(search: Search, pool: Array) -> tuple[Array, list[Finding]]:
-    """The linkage [dyad, 2, 3] and warnings. Raises NoAnswer if it fails and no feasible one lies close to it."""
+def chosen_linkage(search: Search, pool: Array, best: Array) -> tuple[Array, list[Finding]]:
+    """The linkage [dyad, 2, 3] and warnings. Raises NoAnswer if it fails and no feasible one lies close to it.
+
+    `best` is the best linkage anywhere, which is offered when the search round the pivots finds none that passes.
+    """
     problem = search.problem
     approached = [_approached(search, pool, index) for index in range(problem.dyad_count)]
     wider = [np.concatenate([own, pool]) for own in approached]
@@ -32,14 +36,24 @@ def chosen_linkage(search: Search, pool: Array) -> tuple[Array, list[Finding]]:
         message = f"The nearest solution is {offset * problem.frame.size:.1f} mm from choose.near."
         remedy = f"It has {near_text(problem, nearest)}."
         return nearest, [warning("near-is-far", message, remedy)] if offset > 2 * CLOSE else []
-    other = search.best(wider, lambda dyads: search.grade(dyads).cost(_offset(problem, dyads)), seeds=4)[0]
+    other = search.best(wider, partial(_cost_of_moving, search, nearest), seeds=4)[0]
+    other = best if faults(problem, problem.propose(other, search.exact)) else other
     feasible = not faults(problem, problem.propose(other, search.exact))
     if feasible and _offset(problem, other) < offset + CLOSE:
         message = f"The linkage nearest to choose.near fails. {reasons[0].message}"
         return other, [warning("near-moved", message, f"One close by is taken instead: {near_text(problem, other)}.")]
-    remedy = f"The nearest that passes has {near_text(problem, other)}." if feasible else "No other linkage passes."
+    remedy = f"The nearest found that passes has {near_text(problem, other)}." if feasible else "None found passes."
     message = f"The linkage nearest to choose.near, with {near_text(problem, nearest)}, fails as follows."
     raise NoAnswer(error("near-fails", message, remedy), *reasons)
+
+
+def _cost_of_moving(search: Search, nearest: Array, dyads: Sequence[Array]) -> Array:
+    """The very nearest that passes lies on the edge of a defect, and so at a dead point. Keep clear of that."""
+    grades = search.grade(dyads)
+    binding = np.fmax(1 - grades.traits.transmission / CLEAR_OF_LOCKING, 0)
+    # A slider's pin, written back as `near`, would be read as a pivot.
+    other_joints = sum((slides(dyad) != slides(own)).any(axis=-1) for dyad, own in zip(dyads, nearest, strict=True))
+    return grades.cost(_offset(search.problem, dyads) + binding + STAGE / 10 * other_joints)
 
 
 def near_text(problem: Problem, linkage: Array) -> str:

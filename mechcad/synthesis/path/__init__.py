@@ -26,6 +26,7 @@ from mechcad.synthesis.proposal import Fit, Proposal, Proposals
 SEARCH_POINTS = 40
 POLISH_POINTS = 2000  # more would only confirm the same dimensions
 POOR_FIT = 0.03  # of the path's size
+LARGE = 10  # times the path's size
 
 
 def synthesise(design: Design) -> Proposals:
@@ -100,6 +101,9 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
         )
         remedy = "Check that the points are in order, smooth the path, or relax the timing or the [require] limits."
         findings.append(warning("poor-fit", message, remedy))
+    if mover.mechanism.size > LARGE * target.size:
+        message = f"The linkage is {mover.mechanism.size:.0f} mm across, for a path of {target.size:.3g} mm."
+        findings.append(warning("large-linkage", message, "Pick another candidate, or set require.link_length."))
     ends = abs(np.r_[inputs, TURN] if task.closed else inputs)
     steps = np.linspace(0, ends[-1], SAMPLES)
     curve = target.scaled(traced(steps * np.sign(inputs[-1])))

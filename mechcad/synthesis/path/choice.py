@@ -11,6 +11,9 @@ from mechcad.synthesis.path.search import EXACT, distinct
 OFFERED = 6
 APART = 0.15  # of the path's size: candidates must differ by this much at some joint
 WORTHWHILE = 5e-4  # of the path's size: a smaller gain does not pay for an extreme linkage
+GOOD_FIT = 0.005  # of the path's size: where a plain linkage does this well, a huge one is not wanted
+HUGE = 2.0  # times the longest link of a plain linkage
+RECOVERED = 1e-5  # of the path's size: the points came from this very linkage, whatever its size
 NEAR_ENOUGH = 1.5  # times the least error: what a linkage may give up to be near the pivots asked for
 
 
@@ -31,6 +34,8 @@ def choose(field: Linkages, objective: Objective, max_error: float) -> Linkages:
     bulkiness, binding = bulk(field) / limits.longest[PLAIN], limits.transmission[PLAIN] / angles
     tolls = 1.1 * np.maximum(bulkiness, 1) * np.cbrt(np.maximum(binding, 1))
     sensible = allowed & (plain | (errors * tolls < errors[allowed & plain].min(initial=np.inf) - WORTHWHILE))
+    if (sensible & plain & (errors < GOOD_FIT)).any():
+        sensible &= (bulkiness < HUGE) | (errors < RECOVERED)
     sensible &= ~exact | _narrowed(sensible & exact, sturdy)
     ranked = order[sensible[order]]
     ranked = ranked[distinct(field[ranked], APART)]
