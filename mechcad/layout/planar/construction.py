@@ -146,6 +146,7 @@ class Construction:
     def _with_preparation(self, steps: list[Step]) -> list[Step]:
         pressed = any(instance.part.role == "bearing" for instance in self.fixed)
         first = "First press every bush or bearing into its link. " if pressed else ""
+        first += "Each link's engraved face goes to the front. " if self.joinery.plate_source == "cut" else ""
         first += "Start every pin in its first plate before you close any joint, since links cover some heads. "
         return [replace(steps[0], text=first + steps[0].text), *steps[1:]]
 

@@ -126,3 +126,11 @@ def test_machined_links_get_profiles_but_no_sheets_or_coupon(built):
     run = built("jansen", "machine")
     names = {path.stem for path in (run.folder / "cut").iterdir()}
     assert names == {"frame", *run.candidate.mechanism.links[1:]}
+
+
+def test_each_holes_name_is_engraved_beside_it(built):
+    space = model(built("conveyor", "laser").folder / "cut" / "coupler.dxf")
+    holes = [circle.dxf.center for circle in space.query("CIRCLE")]
+    beside = {e.dxf.text: min(holes, key=e.dxf.align_point.distance) for e in space.query("TEXT")}
+    assert beside["A"].distance(beside["B"]) == pytest.approx(112.07, abs=0.01)
+    assert beside["A"].distance(beside["P"]) == pytest.approx(149.67, abs=0.01)

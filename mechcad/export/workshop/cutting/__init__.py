@@ -10,7 +10,7 @@ from mechcad.export.names import part_stems
 from mechcad.export.run import Run
 from mechcad.export.workshop.cutting.coupon import coupon
 from mechcad.export.workshop.cutting.kerf import offset
-from mechcad.export.workshop.cutting.labels import label
+from mechcad.export.workshop.cutting.labels import hole_names, label
 from mechcad.export.workshop.cutting.nesting import EDGE, Footprint, footprints, nest, usable
 from mechcad.export.workshop.dxf import add_marks, dxf_file, show
 from mechcad.export.workshop.lettering import number
@@ -36,7 +36,8 @@ def write_cut_files(run: Run, folder: Path) -> list[Finding]:
                 message = f"The part '{part.name}' has an opening narrower than the {layout.sizes.kerf:g} mm kerf."
                 findings.append(warning("kerf-too-wide", message, "Check fabrication.kerf, or use a larger pin."))
             wordings = [f"{item} {part.name}", str(item)] if part.role == "body" else [str(item)]
-            marks: list[Mark] = [*label(part.shape, wordings), *cuts]
+            title = label(part.shape, wordings)
+            marks: list[Mark] = [*title, *hole_names(part.shape, title), *cuts]
             _write(folder / f"{stems[part]}.dxf", marks)
             if part.source == "cut":
                 to_nest[part] = marks

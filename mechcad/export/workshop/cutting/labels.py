@@ -1,4 +1,4 @@
-"""Finds room on a plate for its engraved label."""
+"""Finds room on a plate for its engraved label and the names of its holes."""
 
 from collections.abc import Iterator, Sequence
 
@@ -10,6 +10,7 @@ from mechcad.geometry import flat
 from mechcad.layout.shapes import Plate
 
 HEIGHTS = (4.0, 3.0, 2.0, 1.5)
+_NAME_HEIGHT = 2.5
 _MARGIN = 0.25  # of the text's height, kept from every edge
 
 
@@ -27,6 +28,25 @@ def label(plate: Plate, wordings: Sequence[str]) -> list[Text]:
                 best = fitting[np.argmax(shapely.distance(material.boundary, boxes[fitting]).round(2))]
                 return [Text(wording, complex(places[best]), height, complex(ways[best]), layer="ENGRAVE")]
     return []
+
+
+def hole_names(plate: Plate, taken: Sequence[Text]) -> list[Text]:
+    """Each joint's name beside its hole, where it fits. A nearly symmetrical link is easily put on the wrong way."""
+    free, texts = plate_area(plate), []
+    for text in taken:
+        free -= shapely.Polygon(xy(text.corners(0.5)))
+    for hole in plate.holes:
+        if len(hole.centres) == 1 and hole.name:
+            centre, corners = hole.centres[0], Text(hole.name, 0j, _NAME_HEIGHT).corners(_MARGIN * _NAME_HEIGHT)
+            reach = abs(hole.loop.points() - centre).max() + abs(corners).max()
+            places = centre + reach * np.exp(2j * np.pi * np.arange(16) / 16)
+            boxes = shapely.polygons(xy(places[:, None] + corners))
+            fitting = np.flatnonzero(shapely.contains(free, boxes))
+            if len(fitting):
+                best = fitting[np.argmax(shapely.distance(free.boundary, boxes[fitting]).round(1))]
+                texts.append(Text(hole.name, complex(places[best]), _NAME_HEIGHT, layer="ENGRAVE"))
+                free -= boxes[best]
+    return texts
 
 
 def _places(material: shapely.Polygon) -> Iterator[tuple[complex, complex]]:
