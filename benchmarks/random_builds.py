@@ -1,4 +1,4 @@
-"""Builds 300 random planar and 100 random spatial designs, and counts how each ends. It takes about half an hour."""
+"""Builds 300 random planar and 100 random spatial designs, and counts how each ends. It takes about 25 minutes."""
 
 import json
 import tempfile
