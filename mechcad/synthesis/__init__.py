@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from importlib import import_module
 
 from mechcad.design import Design
-from mechcad.findings import Finding, NoAnswer, error
+from mechcad.findings import Finding, NoAnswer, error, has_error
 from mechcad.synthesis.verify import Candidate, verify
 
 
@@ -32,14 +32,14 @@ def find_candidates(design: Design) -> Solution:
             immobile = immobile or refusal.findings
     passed = tuple(candidate for candidate in verified if candidate.ok)
     failed = tuple(candidate for candidate in verified if not candidate.ok)
-    reasons = () if passed else _why_none(failed, immobile)
+    reasons = () if passed else _why_none(failed, immobile, has_error(proposals.findings))
     return Solution(passed, failed if proposals.every_root else (), (*proposals.findings, *reasons))
 
 
-def _why_none(failed: tuple[Candidate, ...], immobile: tuple[Finding, ...]) -> tuple[Finding, ...]:
+def _why_none(failed: tuple[Candidate, ...], immobile: tuple[Finding, ...], introduced: bool) -> tuple[Finding, ...]:
     if not failed:
         return immobile or (error("no-solution", "No mechanism meets this task.", "Change the task a little."),)
     faults = min(([f for f in candidate.findings if f.level == "error"] for candidate in failed), key=len)
-    if len(failed) == 1:
+    if len(failed) == 1 or introduced:
         return tuple(faults)
     return error("no-solution", f"All {len(failed)} mechanisms found fail. The nearest fails as follows."), *faults

@@ -98,10 +98,10 @@ def test_the_hole_table_gives_every_centre_that_is_drawn(built):
 def test_a_turned_pin_has_every_diameter_its_fit_and_its_groove(built):
     run = built("jansen", "machine")
     pin = next(part for part in run.layout.parts if isinstance(part.shape, Turned))
-    corners, ((diameter, fit),) = pin.shape.section, pin.shape.fits
+    corners = pin.shape.section
     cylinders = [(a, b) for a, b in pairwise(corners) if a[0] == b[0]]
     (_, head), (_, seat), (groove_start, groove_end), _ = cylinders
-    expected = {f"Ø{short(2 * head[0])}", f"Ø{short(diameter)} {fit}", f"Ø{short(2 * groove_start[0])}"}
+    expected = {f"Ø{short(2 * head[0])}", "Ø6 f7", "Ø5.7 h10"}
     expected |= {short(z) for z in (head[1], seat[1] - head[1], groove_end[1] - groove_start[1], corners[-1][1])}
     assert set(shown(run, pin.name)) == expected
 
