@@ -52,14 +52,20 @@ def _rows(files: Sequence[Path], poses: int) -> Iterator[list[object]]:
             write_assembly("jansen", built["jansen"].bodies, files[0])
         for file in files:
             bodies = read_bodies([file])
-            theirs = partial(standing_overlaps, [body.placed for body in bodies], combinations(range(len(bodies)), 2))
-            yield _row(file.name, partial(check_static, bodies), theirs, 2)
+            pairs = list(combinations(range(len(bodies)), 2))
+            theirs = partial(standing_overlaps, [body.placed for body in bodies], pairs)
+            yield _row(file.name, partial(check_static, bodies), theirs, 2, rounds=5)
 
 
-def _row(job: str, ours: Callable[[], Any], theirs: Callable[[], Any], target: int, scale: float = 1) -> list[object]:
-    (found, mine), (overlaps, other) = _timed(ours), _timed(theirs)
+def _row(
+    job: str, ours: Callable[[], Any], theirs: Callable[[], Any], target: int, scale: float = 1, rounds: int = 1
+) -> list[object]:
+    """The two take turns, and each gets its median time."""
+    turns = [(_timed(ours), _timed(theirs)) for _ in range(rounds)]
+    (found, _), (overlaps, _) = turns[0]
+    mine, other = np.median([[seconds for _, seconds in turn] for turn in turns], axis=0)
     other, ratio = other * scale, other * scale / mine
-    figures = [f"{wall:.1f} ({cpu:.1f})" for wall, cpu in (mine, other, ratio)]
+    figures = [f"{wall:.3g} ({cpu:.3g})" for wall, cpu in (mine, other, ratio)]
     counts = f"{len(found.clashes)}, {len(overlaps)}"
     return [job, found.solids, counts, *figures, f"{target}: {verdict(ratio[0] >= target and not found.undecided)}"]
 

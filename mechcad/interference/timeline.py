@@ -1,6 +1,6 @@
 """The motion as a quintic Bézier spline of transforms. A Bézier curve's speed is bounded by its control points."""
 
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 from math import comb
 
 import numpy as np
@@ -13,6 +13,7 @@ ACCURACY = 1e-5  # mm between the spline and the solver, at the middle of each c
 STANDSTILL = 1e-3  # mm: a cell that moves less than this may be crossed in a straight line, as at a dead point
 MAX_KNOTS = 5000
 MAX_HALVINGS = 40
+TRACKS_KEPT = 256  # one for every two links would be hundreds of megabytes in a large mechanism
 
 _POWERS = np.arange(6)
 _BINOMIALS = np.array([comb(5, k) for k in _POWERS])
@@ -22,7 +23,7 @@ class Track:
     """One link's displacement as another sees it. `poses` [knot, 4, 4]; `controls` [cell, 6, 4, 4]."""
 
     def __init__(self, knots: Array, jets: Array, smooth: Array) -> None:
-        self.knots, self.poses = knots, jets[0]
+        self.knots, self.poses = knots, jets[0].copy()
         self.controls = _controls(jets[:, :-1], jets[:, 1:], np.diff(knots) * smooth)
 
     def at(self, value: float) -> Array:
@@ -52,7 +53,7 @@ class Timeline:
             if len(pending) and len(self.knots) < MAX_KNOTS:
                 pending = self._halve(pending, corners)
         self.lost = float(self.knots[pending[0]]) if len(pending) else None
-        self.track = cache(self._track)
+        self.track = lru_cache(TRACKS_KEPT)(self._track)
 
     def _solve(self, inputs: Array) -> Array:
         motion = self._mover.motion(inputs)

@@ -11,7 +11,7 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 PATIENCE = 2.0  # s of work before the rest is estimated
-WORTHWHILE = 8.0  # s of work left that repays a process, which must load the CAD kernel and mesh its parts
+WORTHWHILE = 20.0  # s of work left that repays a process, which must load the CAD kernel and mesh its parts
 MAX_WORKERS = 4  # unless more are asked for: each takes half a gigabyte
 BATCHES = 64
 
