@@ -10,6 +10,7 @@ from mechcad.interference.distance import Gauge, box_gap
 from mechcad.interference.scene import MovingScene, Pair
 from mechcad.interference.skin import TOUCH, Kind
 from mechcad.interference.symmetry import Shadow
+from mechcad.interference.timeline import Track
 from mechcad.mechanism import GROUND
 
 Faces = tuple[Array, Array] | tuple[None, None]  # a mask for each body, or all faces
@@ -26,9 +27,13 @@ class Passage:
             choices = product(scene.carriers(pair[0]), scene.carriers(pair[1]))
             self.links = max(choices, key=lambda links: scene.symmetry(*links).rank)
         self.symmetry = scene.symmetry(*self.links)
-        self.track = scene.timeline.track(*self.links)
         self._placements = scene.bodies[pair[0]].placement, scene.bodies[pair[1]].placement
         self._back = inverse(self._placements[0])
+
+    @property
+    def track(self) -> Track:
+        """Not kept here: thousands of passages are alive at once, and the timeline keeps only the recent tracks."""
+        return self.scene.timeline.track(*self.links)
 
     @cached_property
     def steady(self) -> bool:
@@ -62,7 +67,7 @@ class Passage:
         """From the first body's coordinates."""
         return carry(self.scene.timeline.track(GROUND, self.links[0]).at(value) @ self._placements[0], point)
 
-    @cached_property
+    @property
     def knot_placements(self) -> Array:
         return self._back @ self.track.poses @ self._placements[1]
 
