@@ -7,14 +7,13 @@ import numpy as np
 from mechcad.export.run import Run
 from mechcad.export.viewing.motion_table import comes_round, cycle_inputs
 from mechcad.export.viewing.page.markup import packed
-from mechcad.export.viewing.page.staging import explosion, extent, first_angles, path_lift
+from mechcad.export.viewing.page.staging import explosion, extent, first_angles, path_lift, standing_view
 from mechcad.export.viewing.page.summary import spots
 from mechcad.export.viewing.shading import shaded_mesh
 from mechcad.export.viewing.stick_figure import (
     MOST_NUMBERED,
     Stroke,
     css_colour,
-    front_view,
     link_strokes,
     task_strokes,
 )
@@ -28,9 +27,9 @@ def scene_data(run: Run) -> dict[str, Any]:
     mechanism = run.candidate.mechanism if run.candidate else None
     links = list(dict.fromkeys([*(mechanism.links if mechanism else ()), *(body.link for body in run.bodies)]))
     planar = mechanism is not None and mechanism.plane is not None
-    view = front_view(mechanism)
+    view = standing_view(mechanism, run.layout)
     shapes = {shape: index for index, shape in enumerate(dict.fromkeys(body.shape for body in run.bodies))}
-    extents = [extent(body.link, shaded_mesh(body.shape).vertices, body.placement, mechanism) for body in run.bodies]
+    extents = [extent(body.link, shaded_mesh(body.shape).vertices, body.placement, view) for body in run.bodies]
     shifts = explosion(extents, planar) @ view
     task = task_strokes(run.candidate) if run.candidate else []
     lift = path_lift(extents, mechanism) if mechanism and planar else np.zeros(3)

@@ -9,6 +9,8 @@ import numpy as np
 from mechcad.export.viewing.sketch import SPATIAL_PITCH, SPATIAL_YAW, turned_view
 from mechcad.export.viewing.stick_figure import front_view
 from mechcad.geometry import Array
+from mechcad.layout.parts import Layout
+from mechcad.layout.shapes import Plate
 from mechcad.mechanism import GROUND, Mechanism
 
 PLANAR_YAW, PLANAR_PITCH = -0.42, 0.3  # rad: enough to show the layers
@@ -31,8 +33,16 @@ class Extent(NamedTuple):
         return self.box.mean(axis=0)
 
 
-def extent(link: str, vertices: Array, placement: Array, mechanism: Mechanism | None) -> Extent:
-    seen = (vertices @ placement[:3, :3].T + placement[:3, 3]) @ front_view(mechanism).T
+def standing_view(mechanism: Mechanism | None, layout: Layout | None) -> Array:
+    """The front view, turned so that a spatial machine stands on its base plate."""
+    for instance in layout.instances if layout and mechanism and mechanism.plane is None else ():
+        if instance.link == GROUND and instance.part.role == "body" and isinstance(instance.part.shape, Plate):
+            return front_view(None) @ instance.placement[:3, :3].T
+    return front_view(mechanism)
+
+
+def extent(link: str, vertices: Array, placement: Array, view: Array) -> Extent:
+    seen = (vertices @ placement[:3, :3].T + placement[:3, 3]) @ view.T
     return Extent(link, np.array([seen.min(axis=0), seen.max(axis=0)]))
 
 
