@@ -72,7 +72,9 @@ def test_an_interrupt_while_the_kernel_loads_is_an_interrupt(tmp_path):
         "import signal\ntry:\n    signal.raise_signal(signal.SIGINT)\nexcept BaseException:\n    raise ImportError"
     )
     (tmp_path / "cadquery.py").write_text(stand_in)
-    done = python("import sys, mechcad.cli; sys.exit(mechcad.cli.main(['build', 'four-bar']))", cwd=tmp_path)
+    listening = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"  # background jobs ignore it
+    code = f"{listening}; import sys, mechcad.cli; sys.exit(mechcad.cli.main(['build', 'four-bar']))"
+    done = python(code, cwd=tmp_path)
     assert done.returncode == 130 and "Interrupted" in done.stderr
 
 
