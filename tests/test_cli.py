@@ -42,6 +42,18 @@ def python(code, **options):
     return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, env=environment, **options)
 
 
+def test_open_shows_the_page_or_says_where_it_is(run, tmp_path, monkeypatch):
+    shown = []
+    monkeypatch.setattr("webbrowser.open", lambda address: shown.append(address) or len(shown) == 1)
+    status, _, err = run("solve", "four-bar", "--html", "my page.html", "--open")
+    assert (status, shown) == (0, [(tmp_path / "my page.html").resolve().as_uri()])
+    assert "No browser" not in err
+    status, _, err = run("solve", "four-bar", "--html", "other.html", "--open")
+    assert status == 0 and "Open other.html yourself" in err
+    status, _, err = run("solve", "four-bar", "--open")
+    assert (status, len(shown)) == (2, 2) and "Add --html FILE" in err
+
+
 def test_new_lists_copies_and_never_overwrites(run):
     assert "scissor-lift" in run("new")[1]
     assert run("new", "jansen", "leg.toml")[0] == 0 and run("solve", "leg.toml")[0] == 0
