@@ -17,8 +17,6 @@ from OCP.TopoDS import TopoDS, TopoDS_Face
 
 from mechcad.geometry import Array
 
-MANY_FACES = 30  # enough to repay the start of the kernel's threads
-
 
 class Mesh(NamedTuple):
     """`vertices` [n, 3]; `triangles` [m, 3], counter-clockwise from outside."""
@@ -28,6 +26,11 @@ class Mesh(NamedTuple):
 
     def moved(self, transform: Array) -> "Mesh":
         return Mesh(self.vertices @ transform[:3, :3].T + transform[:3, 3], self.triangles)
+
+    def box(self) -> Array:
+        """The low and high corner, [2, 3]."""
+        rows = self.vertices.T.copy()  # many times faster to reduce than columns
+        return np.array([rows.min(axis=1), rows.max(axis=1)])
 
     def manifold(self) -> manifold3d.Manifold:
         """Empty unless the mesh is watertight."""
@@ -55,9 +58,10 @@ class Mesh(NamedTuple):
 
 
 class FaceMesh(NamedTuple):
-    """`owners` [m] indexes `shape.Faces()`. `errors` [face] is the mesher's measure of how far off it is, or inf."""
+    """`owners` [m] indexes `faces`. `errors` [face] is the mesher's measure of how far off it is, or inf."""
 
     mesh: Mesh
+    faces: list[cq.Face]
     owners: Array
     errors: Array
 
@@ -70,7 +74,7 @@ def triangulate(shape: cq.Shape, tolerance: float = 0.02, angle: float = 0.3) ->
 def triangulate_faces(shape: cq.Shape, tolerance: float, angle: float) -> FaceMesh:
     if not is_faceted(shape):
         shape = shape.copy()  # a mesh left on the original would change its bounding box
-        BRepMesh_IncrementalMesh(shape.wrapped, tolerance, False, angle, len(shape.Faces()) > MANY_FACES)
+        BRepMesh_IncrementalMesh(shape.wrapped, tolerance, False, angle, isInParallel=True)
     faces = shape.Faces()
     vertices, triangles, total = [np.empty((0, 3))], [np.empty((0, 3), int)], 0
     counts, errors = np.zeros(len(faces), int), np.full(len(faces), np.inf)
@@ -88,7 +92,8 @@ def triangulate_faces(shape: cq.Shape, tolerance: float, angle: float) -> FaceMe
         counts[index], errors[index], total = len(corners), patch.Deflection(), total + len(nodes)
     mesh = Mesh.welded(np.vstack(vertices), np.vstack(triangles))
     kept = mesh.proper  # poles leave slivers
-    return FaceMesh(Mesh(mesh.vertices, mesh.triangles[kept]), np.repeat(np.arange(len(faces)), counts)[kept], errors)
+    owners = np.repeat(np.arange(len(faces)), counts)
+    return FaceMesh(Mesh(mesh.vertices, mesh.triangles[kept]), faces, owners[kept], errors)
 
 
 def _table(triples: Iterable[tuple[float, ...]], kind: type) -> Array:

@@ -1,7 +1,6 @@
 """The two checks: of an assembly as it stands, and through its motion."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -10,17 +9,14 @@ from mechcad.findings import Progress
 from mechcad.geometry import carry, vec
 from mechcad.interference.clearance import with_clearances
 from mechcad.interference.collision import find_clash
-from mechcad.interference.distance import Gauge, box_gap
 from mechcad.interference.overlap import Undecidable
 from mechcad.interference.scene import MovingScene, Pair, Scene
-from mechcad.interference.skin import TOUCH
-from mechcad.interference.verdict import Clash, Gap, Undecided, Verdict
+from mechcad.interference.standing import with_standing_gaps
+from mechcad.interference.verdict import Clash, Undecided, Verdict
 from mechcad.interference.workers import run_jobs
 from mechcad.kinematics.motion import Mover
 
 AnyScene = TypeVar("AnyScene", bound=Scene)
-
-CONTACT = 10 * TOUCH  # mm: parts at rest that are no further apart than this touch
 
 
 def check_motion(
@@ -46,20 +42,7 @@ def check_static(
     """Checks every pair where it stands. Parts that touch are fits; others nearer than `clearance` are near misses."""
     scene = Scene(bodies)
     verdict, unclear = _decide_all(_standing_clash, scene, progress, workers)
-    gaps: list[Gap] = []
-    fits, limit = 0, float("inf")
-    for (a, b), apart in zip(*scene.pairs, strict=True):
-        if apart >= limit:
-            break
-        gap = None if (a, b) in unclear else _standing_gap(scene, (a, b), limit)
-        if gap and gap.clearance <= CONTACT:
-            fits += 1
-        elif gap:
-            gaps.append(gap)
-            limit = max(min(limit, gap.clearance), clearance)
-    gaps.sort(key=lambda gap: gap.clearance)
-    near_misses = tuple(gap for gap in gaps if gap.clearance < clearance)
-    return replace(verdict, closest=gaps[0] if gaps else None, near_misses=near_misses, fits=fits)
+    return with_standing_gaps(verdict, scene, unclear, clearance)
 
 
 def _decide_all(
@@ -86,19 +69,3 @@ def _standing_clash(scene: Scene, pair: Pair) -> Clash | None:
     if overlap is None:
         return None
     return Clash(scene.names(pair), overlap.volume, vec(carry(scene.bodies[pair[0]].placement, overlap.at)))
-
-
-def _standing_gap(scene: Scene, pair: Pair, limit: float) -> Gap | None:
-    """None if the gap is surely above `limit`."""
-    (a, b), placement = map(scene.skin, pair), scene.placement(pair)
-    patches, limit = (a.patch("plain"), b.patch("plain")), limit + a.error + b.error
-    if box_gap(*patches, placement) > limit:
-        return None
-    gauge = Gauge(*patches)
-    gap, at = gauge.gap(placement), (0.0, 0.0, 0.0)
-    if gap > limit:
-        return None
-    if gap > CONTACT:
-        gap, point = gauge.exact_gap(a, b, placement)
-        at = vec(carry(scene.bodies[pair[0]].placement, point))
-    return Gap(scene.names(pair), gap, at)

@@ -11,7 +11,7 @@ import numpy as np
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common
 from OCP.TopTools import TopTools_ListOfShape
 
-from mechcad.cad.mesh import MANY_FACES, Mesh
+from mechcad.cad.mesh import Mesh
 from mechcad.cad.solids import location
 from mechcad.geometry import Array, inverse
 from mechcad.interference.distance import Gauge, box_gap, rigid
@@ -19,6 +19,7 @@ from mechcad.interference.skin import TOUCH, Kind, Skin
 from mechcad.interference.symmetry import in_bore
 
 SPECK = 1e-7  # mm³
+MANY_FACES = 30  # in a pair: enough for a boolean to repay the start of the kernel's threads
 INTRICATE = 150  # faces in a pair, above which a boolean is slow
 NARROW = 0.75  # bounds on a volume in this ratio leave a slow boolean little to add
 AGREEMENT = 0.1  # an exact volume this near the meshes' needs no second opinion

@@ -16,6 +16,7 @@ from mechcad.kinematics.motion import Mover
 from mechcad.mechanism import GROUND, OBSTACLES
 
 Pair = tuple[int, int]
+Likeness = tuple[Skin, Skin, bytes]
 
 
 class Scene:
@@ -25,7 +26,7 @@ class Scene:
         self.bodies = bodies
         self.view = np.eye(4)  # boxes are taken along its axes
         self._skins: dict[int, Skin] = {}
-        self._overlaps: dict[tuple[Skin, Skin, bytes], Overlap | None] = {}
+        self._overlaps: dict[Likeness, Overlap | None] = {}
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return Scene, (self.bodies,)  # a worker process makes its own meshes
@@ -46,24 +47,24 @@ class Scene:
         """The second body in the first's coordinates."""
         return inverse(self.bodies[pair[0]].placement) @ self.bodies[pair[1]].placement
 
+    def likeness(self, pair: Pair, placement: Array) -> Likeness:
+        """Equal for copies of two parts that sit alike, which need testing only once."""
+        return self.skin(pair[0]), self.skin(pair[1]), (np.round(placement, 8) + 0.0).tobytes()
+
     def overlap(self, pair: Pair, placement: Array) -> Overlap | None:
-        """Copies of two parts that sit alike are tested once."""
-        a, b = map(self.skin, pair)
-        key = (a, b, (np.round(placement, 8) + 0.0).tobytes())
+        key = self.likeness(pair, placement)
         if key not in self._overlaps:
-            self._overlaps[key] = find_overlap(a, b, placement)
+            self._overlaps[key] = find_overlap(*key[:2], placement)
         return self._overlaps[key]
 
     def box(self, index: int) -> Array:
         """The low and high corner, [2, 3], of all the space that the body takes up."""
         skin = self.skin(index)
         transform = self.view @ self.bodies[index].placement
-        points = (
-            skin.mesh("outer").moved(transform).vertices
-            if skin.complete
-            else (transform @ box_corners(*skin.bounds))[:3].T
-        )
-        return np.array([points.min(axis=0), points.max(axis=0)])
+        if skin.complete:
+            return skin.mesh("outer").moved(transform).box()
+        corners = (transform @ box_corners(*skin.bounds))[:3]
+        return np.array([corners.min(axis=1), corners.max(axis=1)])
 
     @cached_property
     def pairs(self) -> tuple[Array, Array]:

@@ -34,7 +34,7 @@ class Patch:
     def __init__(self, mesh: Mesh, owners: Array) -> None:
         used, corners = np.unique(mesh.triangles, return_inverse=True)
         self.mesh, self.owners = Mesh(mesh.vertices[used], corners.reshape(-1, 3)), owners
-        low, high = self.mesh.vertices.min(axis=0), self.mesh.vertices.max(axis=0)
+        low, high = self.mesh.box()
         self.centre, self.half = (low + high) / 2, (high - low) / 2
         self.corners = box_corners(low, high)
 
@@ -59,9 +59,9 @@ class Skin:
         BRepBndLib.Add_s(shape.wrapped, box)
         self.bounds = np.reshape(box.Get(), (2, 3))  # the kernel's own, which may be generous
         tolerance = min(max(0.02, 5e-5 * box.SquareExtent() ** 0.5), 0.5) / fineness
-        self.plain, self.owners, errors = triangulate_faces(shape, tolerance, angle)
+        self.plain, self.faces, self.owners, errors = triangulate_faces(shape, tolerance, angle)
         self.complete = bool(np.isfinite(errors).all())
-        self.faces, self.encloses = shape.Faces(), self.faceted or bool(shape.Solids())
+        self.encloses = self.faceted or isinstance(shape, cq.Solid) or bool(shape.Solids())
         self.probes = probe(self.faces)
         errors[self.probes.kinds == "PLANE"] = 0  # its curved edges are its neighbours' too
         self.errors = _facet_errors(self.plain) if self.faceted else SAFETY * errors[self.owners]  # [triangle]

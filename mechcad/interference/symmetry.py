@@ -130,12 +130,12 @@ def _own_shadow(skin: Skin, symmetry: Symmetry) -> Shadow:
     if symmetry.centre is not None:
         least = np.linalg.norm(symmetry.radial(skin.probes.points[:, 0]), axis=1)[skin.owners]
         most, others = least.copy(), ~is_round[skin.owners]
-        corners = symmetry.radial(mesh.vertices)[mesh.triangles[others]]
-        least[others], most[others] = _nearest_to_origin(corners), np.sqrt(_dot(corners, corners).max(axis=1))
+        corners = symmetry.radial(mesh.vertices)[mesh.triangles[others].T]
+        least[others], most[others] = _nearest_to_origin(corners), np.sqrt(_dot(corners, corners).max(axis=0))
         if symmetry.axis is not None:  # a cone about the axis, such as a chamfer, has its extreme radii on its edges
             cones = ((skin.probes.kinds == "CONE") & ~active)[skin.owners]
-            radii = np.linalg.norm(symmetry.radial(skin.plain.vertices), axis=1)[mesh.triangles[cones]]
-            least[cones], most[cones] = radii.min(axis=1), radii.max(axis=1)
+            radii = np.linalg.norm(symmetry.radial(skin.plain.vertices), axis=1)[mesh.triangles[cones].T]
+            least[cones], most[cones] = radii.min(axis=0), radii.max(axis=0)
         low, high = np.column_stack([low, least]), np.column_stack([high, most])
     lows, highs = np.full((2, len(active), symmetry.rank), [[[np.inf]], [[-np.inf]]])
     faces, starts = np.unique(skin.owners, return_index=True)
@@ -174,13 +174,13 @@ def _dot(a: Array, b: Array) -> Array:
 
 
 def _nearest_to_origin(corners: Array) -> Array:
-    """The distance of each triangle [m, 3, 3], which may have collapsed to a line."""
-    sides = corners[:, [1, 2, 0]] - corners
+    """The distance of each triangle, [corner, m, 3], which may have collapsed to a line."""
+    sides = corners[[1, 2, 0]] - corners
     along = np.clip(-_dot(corners, sides) / np.maximum(_dot(sides, sides), 1e-30), 0, 1)
     feet = corners + along[:, :, None] * sides
     spans = np.cross(corners, sides)
-    normals = spans.sum(axis=1)
+    normals = spans.sum(axis=0)
     areas = _dot(normals, normals)
-    over = (areas > 1e-18) & (_dot(spans, normals[:, None]) >= 0).all(axis=1)
-    plane = _dot(corners[:, 0], normals) ** 2 / np.maximum(areas, 1e-30)
-    return np.sqrt(np.where(over, plane, _dot(feet, feet).min(axis=1)))
+    over = (areas > 1e-18) & (_dot(spans, normals) >= 0).all(axis=0)
+    plane = _dot(corners[0], normals) ** 2 / np.maximum(areas, 1e-30)
+    return np.sqrt(np.where(over, plane, _dot(feet, feet).min(axis=0)))

@@ -45,6 +45,17 @@ def test_clashes_contacts_and_near_misses_are_told_apart():
     assert [finding.code for finding in verdict_findings(verdict, None)] == ["clash", "near-miss"]
 
 
+def test_pairs_that_sit_alike_each_get_their_own_names_and_place():
+    ball = cq.Solid.makeSphere(5, angleDegrees1=-90)
+    verdict = check_static(row(ball, (0, 0, 0), (10.5, 0, 0), (21, 0, 0)), clearance=1)
+    places = {miss.parts: TILT[:3, :3].T @ miss.at for miss in verdict.near_misses}
+    assert places == {
+        ("part 0", "part 1"): pytest.approx((5.25, 0, 0), abs=1e-4),
+        ("part 1", "part 2"): pytest.approx((15.75, 0, 0), abs=1e-4),
+    }
+    assert [miss.clearance for miss in verdict.near_misses] == pytest.approx([0.5, 0.5])
+
+
 @pytest.mark.parametrize(
     ("first", "second", "volume"),
     [
