@@ -73,3 +73,9 @@ def translation(shifts: ArrayLike) -> Array:
     result = np.tile(np.eye(4), (*shift.shape[:-1], 1, 1))
     result[..., :3, 3] = shift
     return result
+
+
+def box_round(points: Array) -> Array:
+    """The low and high corner, [2, k], of points [n, k]."""
+    rows = points.T.copy()  # many times faster to reduce than columns
+    return np.array([rows.min(axis=1), rows.max(axis=1)])

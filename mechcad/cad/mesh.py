@@ -27,11 +27,6 @@ class Mesh(NamedTuple):
     def moved(self, transform: Array) -> "Mesh":
         return Mesh(self.vertices @ transform[:3, :3].T + transform[:3, 3], self.triangles)
 
-    def box(self) -> Array:
-        """The low and high corner, [2, 3]."""
-        rows = self.vertices.T.copy()  # many times faster to reduce than columns
-        return np.array([rows.min(axis=1), rows.max(axis=1)])
-
     def manifold(self) -> manifold3d.Manifold:
         """Empty unless the mesh is watertight."""
         try:

@@ -7,7 +7,7 @@ import numpy as np
 
 from mechcad.cad.assembly import Body
 from mechcad.findings import InputError, error
-from mechcad.geometry import Array, inverse
+from mechcad.geometry import Array, box_round, inverse
 from mechcad.interference.overlap import Overlap, find_overlap
 from mechcad.interference.skin import Skin, box_corners
 from mechcad.interference.symmetry import Shadow, Symmetry, cast_shadow, face_roles, find_symmetry
@@ -54,7 +54,7 @@ class Scene:
     def overlap(self, pair: Pair, placement: Array) -> Overlap | None:
         key = self.likeness(pair, placement)
         if key not in self._overlaps:
-            self._overlaps[key] = find_overlap(*key[:2], placement)
+            self._overlaps[key] = find_overlap(self.skin(pair[0]), self.skin(pair[1]), placement)
         return self._overlaps[key]
 
     def box(self, index: int) -> Array:
@@ -62,9 +62,8 @@ class Scene:
         skin = self.skin(index)
         transform = self.view @ self.bodies[index].placement
         if skin.complete:
-            return skin.mesh("outer").moved(transform).box()
-        corners = (transform @ box_corners(*skin.bounds))[:3]
-        return np.array([corners.min(axis=1), corners.max(axis=1)])
+            return box_round(skin.mesh("outer").moved(transform).vertices)
+        return box_round((transform @ box_corners(*skin.bounds))[:3].T)
 
     @cached_property
     def pairs(self) -> tuple[Array, Array]:
@@ -100,7 +99,7 @@ class MovingScene(Scene):
         for index, body in enumerate(self.bodies):
             if self.links[index] != GROUND:
                 points.append(self.skin(index).plain.moved(body.placement).vertices)
-        return box_corners(np.vstack(points).min(axis=0), np.vstack(points).max(axis=0))
+        return box_corners(*box_round(np.vstack(points)))
 
     @cached_property
     def timeline(self) -> Timeline:

@@ -16,7 +16,7 @@ from OCP.Bnd import Bnd_Box
 from OCP.BRepBndLib import BRepBndLib
 
 from mechcad.cad.mesh import Mesh, is_faceted, triangulate_faces
-from mechcad.geometry import Array
+from mechcad.geometry import Array, box_round
 from mechcad.interference.probes import directions, probe
 
 TOUCH = 1e-4  # mm: an overlap no thicker than this is a contact
@@ -34,7 +34,7 @@ class Patch:
     def __init__(self, mesh: Mesh, owners: Array) -> None:
         used, corners = np.unique(mesh.triangles, return_inverse=True)
         self.mesh, self.owners = Mesh(mesh.vertices[used], corners.reshape(-1, 3)), owners
-        low, high = self.mesh.box()
+        low, high = box_round(self.mesh.vertices)
         self.centre, self.half = (low + high) / 2, (high - low) / 2
         self.corners = box_corners(low, high)
 
@@ -61,7 +61,7 @@ class Skin:
         tolerance = min(max(0.02, 5e-5 * box.SquareExtent() ** 0.5), 0.5) / fineness
         self.plain, self.faces, self.owners, errors = triangulate_faces(shape, tolerance, angle)
         self.complete = bool(np.isfinite(errors).all())
-        self.encloses = self.faceted or isinstance(shape, cq.Solid) or bool(shape.Solids())
+        self.encloses = self.faceted or bool(shape.Solids())
         self.probes = probe(self.faces)
         errors[self.probes.kinds == "PLANE"] = 0  # its curved edges are its neighbours' too
         self.errors = _facet_errors(self.plain) if self.faceted else SAFETY * errors[self.owners]  # [triangle]

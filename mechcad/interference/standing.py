@@ -26,7 +26,7 @@ def with_standing_gaps(verdict: Verdict, scene: Scene, unclear: set[Pair], clear
         placement = scene.placement((a, b))
         key = scene.likeness((a, b), placement)
         if key not in measured:
-            measured[key] = _measure(*key[:2], placement, limit)
+            measured[key] = _measure(scene.skin(a), scene.skin(b), placement, limit)
         if (found := measured[key]) is None:
             continue
         gap, point = found

@@ -5,7 +5,7 @@ from html import escape
 import numpy as np
 
 from mechcad.export.viewing.stick_figure import PAPER, TARGET, Stroke, front_view, link_strokes, task_strokes
-from mechcad.geometry import Array, rotation
+from mechcad.geometry import Array, box_round, rotation
 from mechcad.synthesis.verify import Candidate
 
 WIDTH, HEIGHT, MARGIN = 340, 255, 24
@@ -20,7 +20,7 @@ def sketch_svg(candidate: Candidate) -> str:
         view = turned_view(SPATIAL_YAW, SPATIAL_PITCH) @ view
     strokes = [s for s in (*link_strokes(candidate), *task_strokes(candidate)) if np.isfinite(s.points).all()]
     flat = [stroke.points @ view[:2].T * (1, -1) for stroke in strokes]
-    low, high = np.vstack(flat).min(axis=0), np.vstack(flat).max(axis=0)
+    low, high = box_round(np.vstack(flat))
     box = np.array([WIDTH, HEIGHT])
     scale = 1 / ((high - low) / (box - 2 * MARGIN)).max()
     shapes = (_shape(s, (points - (low + high) / 2) * scale + box / 2) for s, points in zip(strokes, flat, strict=True))

@@ -8,7 +8,7 @@ import numpy as np
 
 from mechcad.export.viewing.sketch import SPATIAL_PITCH, SPATIAL_YAW, turned_view
 from mechcad.export.viewing.stick_figure import front_view
-from mechcad.geometry import Array
+from mechcad.geometry import Array, box_round
 from mechcad.layout.parts import Layout
 from mechcad.layout.shapes import Plate
 from mechcad.mechanism import GROUND, Mechanism
@@ -43,7 +43,7 @@ def standing_view(mechanism: Mechanism | None, layout: Layout | None) -> Array:
 
 def extent(link: str, vertices: Array, placement: Array, view: Array) -> Extent:
     seen = (vertices @ placement[:3, :3].T + placement[:3, 3]) @ view.T
-    return Extent(link, np.array([seen.min(axis=0), seen.max(axis=0)]))
+    return Extent(link, box_round(seen))
 
 
 def first_angles(extents: Sequence[Extent], planar: bool) -> tuple[float, float]:
