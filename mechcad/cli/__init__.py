@@ -2,13 +2,10 @@
 
 import gc
 import io
+import os
 import signal
 import sys
 from collections.abc import Sequence
-
-from mechcad.cli.arguments import parser
-from mechcad.cli.commands import COMMANDS
-from mechcad.cli.supervisor import supervised
 
 
 def program() -> int:
@@ -18,10 +15,17 @@ def program() -> int:
             stream.reconfigure(errors="backslashreplace")  # a name in another script must not stop an old console
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a half-written build is cleared away
     gc.set_threshold(100_000)  # the CAD kernel's import makes many lasting objects, which need no scanning
+    # Our matrices are small. More threads would only spin, and take a core from the editor's browser.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from mechcad.cli.supervisor import supervised
+
     return supervised(lambda: main(sys.argv[1:]))
 
 
 def main(argv: Sequence[str]) -> int:
+    from mechcad.cli.arguments import parser
+    from mechcad.cli.commands import COMMANDS
+
     arguments = parser().parse_args(argv)
     try:
         return COMMANDS[arguments.command](arguments)

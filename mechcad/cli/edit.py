@@ -24,6 +24,7 @@ def edit(arguments: Namespace) -> int:
     if not arguments.no_browser:
         # Some browsers do not return until they are closed.
         threading.Thread(target=_open, args=[server.address], daemon=True).start()
+    sys.setswitchinterval(0.0005)  # so that a drag's short requests do not wait behind a search
     with suppress(KeyboardInterrupt):
         server.serve_forever()
     return 0
