@@ -142,7 +142,8 @@ class DyadMover(Mover):
         sampled = Jet(*(terms[1:] for terms in with_zero.terms))
         dips = np.flatnonzero((sampled.rate[:-1] < 0) & (sampled.rate[1:] >= 0))
         lowest = np.minimum(sampled.value[dips], sampled.value[dips + 1])
-        dips = dips[lowest < np.maximum(-sampled.rate[dips], sampled.rate[dips + 1]) * np.diff(grid)[dips] + TOUCH]
+        may_sink = np.maximum(-sampled.rate[dips], sampled.rate[dips + 1]) * np.diff(grid)[dips]
+        dips = dips[(lowest >= -TOUCH) & (lowest < may_sink + TOUCH)]  # of any deeper, the grid has told enough
         bottoms = _bisect(lambda x: margin(x).rate < 0, grid[dips], grid[dips + 1])
         bottoms[abs(bottoms) < 1e-9 * self._radian] = 0
         depths = margin(bottoms).value if len(bottoms) else bottoms
@@ -157,13 +158,15 @@ class DyadMover(Mover):
                 )
             )
         stops = np.r_[grid[sampled.value < -TOUCH], bottoms[depths < -TOUCH]]
-        ends = [self.reach.low, self.reach.high]
+        ends, brackets = [self.reach.low, self.reach.high], {}
         for side, way in enumerate((-1, 1)):
             if (stops * way > 0).any():
                 stop = way * (stops * way)[stops * way > 0].min()
                 good = (grid * way)[(grid * way < stop * way) & (sampled.value > 0)].max(initial=0) * way
-                dead = _bisect(lambda x: margin(x).value > 0, np.array([good]), np.array([stop]))
-                ends[side] = Event(float(dead[0]), dyad.joints)
+                brackets[side] = good, stop
+        deads = _bisect(lambda x: margin(x).value > 0, *np.reshape(list(brackets.values()), (-1, 2)).T)
+        for side, dead in zip(brackets, deads, strict=True):
+            ends[side] = Event(float(dead), dyad.joints)
         self.reach = Reach(ends[0], ends[1])
         for other in self._branches:
             other.flips = other.flips[[self.reach.covers(flip) for flip in other.flips]]
