@@ -10,7 +10,7 @@ from pathlib import Path
 from string import Template
 from typing import Any, Literal
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, FiniteFloat, ValidationError
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
@@ -46,6 +46,7 @@ class Message(BaseModel):
     text: str | None = None
     step: Literal["undo", "redo"] | None = None
     template: str | None = None
+    pivots: dict[str, tuple[FiniteFloat, FiniteFloat]] = {}
 
 
 class Editor:
@@ -135,7 +136,8 @@ class Editor:
         return await self._unsaved(await _message(request), self.jobs.paths)
 
     async def draft(self, request: Request) -> Response:
-        return await self._unsaved(await _message(request), self.jobs.draft)
+        message = await _message(request)
+        return await self._unsaved(message, partial(self.jobs.draft, pivots=message.pivots))
 
     async def solve(self, request: Request) -> Response:
         return self._streamed(await _message(request), self.jobs.solve)

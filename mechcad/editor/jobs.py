@@ -13,6 +13,7 @@ from typing import Any
 from mechcad import pipeline
 from mechcad.design import load
 from mechcad.editor.builder import Builder
+from mechcad.editor.following import Pivots, followed
 from mechcad.editor.guard import inside
 from mechcad.editor.paths import sketch_paths
 from mechcad.editor.reading import Data, design_of, file_holders, table
@@ -91,14 +92,14 @@ class Jobs:
             stop.set()
             self._stops.discard(stop)
 
-    def draft(self, data: Data, path: Path) -> Event | None:
-        """A quick answer for a design in mid-drag. None where no search is quick enough."""
+    def draft(self, data: Data, path: Path, pivots: Pivots) -> Event | None:
+        """A quick answer for a design in mid-drag, near the `pivots` on show if it can be. None if none is quick."""
         try:
             design = design_of({**data, "search": {**table(data, "search"), "effort": DRAFT_EFFORT}}, path)
             is_four_bar = design.task.kind in ("guidance", "path") and (design.require.max_links or 4) == 4
             if not (is_four_bar or design.task.kind == "linkage"):
                 return None
-            return solution_view(pipeline.solve(design), only_chosen=True)
+            return solution_view(followed(design, pivots) or pipeline.solve(design), only_chosen=True)
         except Exception as fault:
             return fault_view(fault)
 

@@ -5,7 +5,8 @@ import { meetsItsLengths } from "./sketch.js";
 import { same, tableOf } from "./values.js";
 
 const NOTHING = { candidates: [], chosen: null, plots: [], findings: [], ok: false };
-const PATHS_ALONE_SECONDS = 0.15; // between two drafts of a sketch, the paths have the server to themselves
+// After a draft of a sketch, the paths have the server to themselves for some times as long as that draft took.
+const [PATHS_ALONE_TIMES, PATHS_ALONE_MOST_SECONDS] = [3, 0.5];
 const SEARCHED_BY = ["task", "require", "choose", "search", "units"];
 
 /** Its events: "answer" for a new `result`, "paths", "progress", "region" and "build". */
@@ -119,12 +120,20 @@ export class Answers extends EventTarget {
   });
 
   #askDraft = oneAtATime(async ({ data, message, since }) => {
-    const result = this.progress ? null : await post("draft", message).catch(() => null);
+    const began = performance.now();
+    const result = this.progress ? null : await post("draft", { ...message, pivots: this.#pivotsToFollow(data) }).catch(() => null);
     if (!result || this.#isSolved) return;
     if (result.candidates.length) this.timings.push(["linkage", since]);
     this.#take(result, data);
-    if (this.livePaths) await new Promise((resume) => setTimeout(resume, 1000 * PATHS_ALONE_SECONDS));
+    const rest = Math.min(PATHS_ALONE_TIMES * (performance.now() - began), 1000 * PATHS_ALONE_MOST_SECONDS);
+    if (this.livePaths) await new Promise((resume) => setTimeout(resume, rest));
   });
+
+  /** Those of the linkage on show, unless the drag itself is choosing the pivots. */
+  #pivotsToFollow(data) {
+    if (!this.result.ok || !same(data.choose?.near, this.result.data.choose?.near)) return {};
+    return Object.fromEntries(Object.entries(this.candidate.sketch.joints).map(([name, { at }]) => [name, at.slice(0, 2)]));
+  }
 
   /** The same linkage with no work to find it: a dragged sketch is exact as it stands, and a load needs no search. */
   #quickForm(data) {

@@ -11,9 +11,9 @@
 
 import { byId, clamp, redrawing, roundStep } from "../page/data.js";
 import { loadMarks, mountMarks } from "./load-marks.js";
-import { paintBackdrop, paintPaper, sweptPlaces } from "./paper.js";
+import { paintPaper, sweptPlaces } from "./paper.js";
 import { address } from "./server.js";
-import { svg } from "./shapes.js";
+import { patch, svg } from "./shapes.js";
 import { sketchMarks } from "./sketch-marks.js";
 import { Sketch, heldLengths } from "./sketch.js";
 import { taskMarks } from "./task-marks.js";
@@ -167,7 +167,6 @@ export class Board extends EventTarget {
     if (this.#stale && this.follows) this.fit();
     const isMoving = Boolean(this.answers.candidate) && this.player.value !== 0;
     byId("marks").classList.toggle("moving", isMoving);
-    paintBackdrop(this);
     paintPaper(this, isMoving);
     if (this.#stale) this.#drawMarks();
     // From the pointer's move to its answer on the screen, for the browser's profiler and the benchmark.
@@ -180,14 +179,12 @@ export class Board extends EventTarget {
     this.marks = this.#allMarks();
     const groups = this.marks.map((mark, index) => {
       const key = keyOf(mark);
-      const group = svg(`g.mark.${mark.style}`, { "data-index": index, "data-key": key, "data-handle": mark.part ?? "" }, mark.shapes);
       const level = this.answers.result.findings.find((finding) => isAbout(finding, mark))?.level;
-      if (level) group.classList.add(`at-${level}`);
-      group.classList.toggle("selected", key === this.selection);
-      group.classList.toggle("movable", Boolean(mark.drag));
-      return group;
+      const classes = [mark.style, level && `at-${level}`, key === this.selection && "selected", mark.drag && "movable"];
+      const attributes = { "data-index": index, "data-key": key, "data-handle": mark.part ?? "" };
+      return svg(`g.mark.${classes.filter(Boolean).join(".")}`, attributes, mark.shapes);
     });
-    byId("marks").replaceChildren(...groups, svg("g.scribble", {}, this.scribble));
+    patch(byId("marks"), [...groups, svg("g.scribble", {}, this.scribble)]);
     this.dispatchEvent(new Event("select"));
   }
 }

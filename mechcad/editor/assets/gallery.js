@@ -4,7 +4,7 @@ import { byId, element } from "../page/data.js";
 import { boxRound } from "../page/matrices.js";
 import { miniature } from "./miniature.js";
 import { get, notify, post } from "./server.js";
-import { icon, line, svg } from "./shapes.js";
+import { icon, line, made, svg } from "./shapes.js";
 
 const BLANKS = [
   ["poses", "pose", "Move a part", "Place the positions that it must pass through, such as a lid shut, half open and open."],
@@ -37,7 +37,7 @@ export function showGallery({ folder, designs, jobs, others }, open) {
 function curvePicture(curve) {
   const points = curve.map(([x, y]) => [x, -y]);
   const [low, high] = boxRound(points);
-  return svg("svg", { viewBox: [low[0], low[1], high[0] - low[0], high[1] - low[1]] }, line("curve.target", points));
+  return made(svg("svg", { viewBox: [low[0], low[1], high[0] - low[0], high[1] - low[1]] }, line("curve.target", points)));
 }
 
 /** Each picture needs a solve, so they are asked for one at a time, and only while they are on the screen. */

@@ -1,6 +1,6 @@
 // What lies under the board's marks: the grid, the picture, the paths and the moving linkage.
 
-import { blankSheet, byId, roundStep, trimmed } from "../page/data.js";
+import { byId, element, isOutdated, roundStep, sheetLike, sheetOn, trimmed } from "../page/data.js";
 import { carry, product, scaling, shifting, triples } from "../page/matrices.js";
 import { posesAt } from "../page/player.js";
 import { MUTED, TARGET, overlayAt, paint, paintAll, write } from "../page/strokes.js";
@@ -9,25 +9,32 @@ const GRID_PIXELS = 56;
 const [GRID, AXIS, PATH, TRAIL, EARLIER] = ["#edf0f4", "#cfd5dd", "#38424f", "#aab3bf", "#d3d8df"];
 const SWEEP_STEPS = 24;
 
-let backdrop; // what the grid's canvas shows now
+const viewOf = ({ centre, zoom, size }) => `${centre} ${zoom} ${size} ${devicePixelRatio}`;
 
-/** It changes far less often than what lies on it, and so has a canvas of its own. */
-export function paintBackdrop(board) {
-  const frame = board.pictureFrame();
-  const wanted = JSON.stringify([board.centre, board.zoom, board.size, devicePixelRatio, frame, frame?.image.src]);
-  if (wanted === backdrop) return;
-  backdrop = wanted;
-  const [pen] = blankSheet(byId("grid"));
+const backdrop = element("canvas");
+
+/** The grid and the picture change far less often than what lies on them. */
+function paintBackdrop(paper, board, frame) {
+  const pen = sheetLike(paper, backdrop, { alpha: false });
+  pen.fillStyle = "#fff";
+  pen.fillRect(0, 0, ...board.size);
   if (frame) paintPicture(pen, board, frame);
   paintGrid(pen, board);
 }
 
 export function paintPaper(board, isMoving) {
   const { design, answers, player } = board;
-  const [pen] = blankSheet(byId("paper"));
+  const { earlier, progress, candidate, result, livePaths } = answers;
+  const frame = board.pictureFrame();
+  const behind = [viewOf(board), JSON.stringify(frame), frame?.image.src];
+  const shows = [earlier, livePaths ?? result, progress?.best, player.value, design.file.scale, design.task.kind];
+  if (!isOutdated(byId("paper"), ...behind, ...shows)) return;
+  const [pen] = sheetOn(byId("paper"), { alpha: false }); // the browser need not blend it with what is under it
+  if (isOutdated(backdrop, ...behind)) paintBackdrop(pen, board, frame);
+  pen.globalAlpha = 1;
+  pen.drawImage(backdrop, 0, 0, ...board.size);
   const zoom = board.zoom / design.file.scale;
   const toPixels = product(shifting([...board.pixel([0, 0]), 0]), scaling([zoom, -zoom, 1]));
-  const { earlier, progress, candidate, result, livePaths } = answers;
   const still = () => toPixels;
   const lines = (paths, colour, width) => (paths ?? []).map((points) => ({ points, colour, width }));
   const pathsIn = (scene) => scene?.task.filter(({ colour, link }) => colour !== TARGET && !link) ?? [];

@@ -1,15 +1,42 @@
-// SVG elements, in pixels.
+// SVG shapes, in pixels. They are plain data until `patch` or `made` puts them on the page.
+
+import { setText } from "../page/data.js";
 
 const SVG = "http://www.w3.org/2000/svg";
+const shownBy = new WeakMap(); // the shape that each element shows
 
 /** `name` may carry classes, as in "circle.grip". Children that are strings become text, never markup. */
 export function svg(name, attributes = {}, ...children) {
   const [tag, ...classes] = name.split(".");
-  const made = document.createElementNS(SVG, tag);
-  made.classList.add(...classes);
-  for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, value);
-  made.append(...children.flat().filter(Boolean));
-  return made;
+  return { tag, attributes: { class: classes.join(" "), ...attributes }, children: children.flat().filter(Boolean) };
+}
+
+export function made(shape) {
+  const node = shape.tag ? document.createElementNS(SVG, shape.tag) : new Text();
+  update(node, shape);
+  return node;
+}
+
+/** Makes `holder` show these shapes, and touches only what differs. The browser then redraws only that. */
+export function patch(holder, shapes) {
+  let node = holder.firstChild;
+  for (const shape of shapes) {
+    const next = node?.nextSibling;
+    if (!node) holder.append(made(shape));
+    else if (node.localName === shape.tag) update(node, shape);
+    else node.replaceWith(made(shape));
+    node = next;
+  }
+  while (holder.childNodes.length > shapes.length) holder.lastChild.remove();
+}
+
+function update(node, shape) {
+  if (!shape.tag) return setText(node, `${shape}`);
+  const before = shownBy.get(node)?.attributes ?? {};
+  for (const name in before) if (!(name in shape.attributes)) node.removeAttribute(name);
+  for (const name in shape.attributes) if (shape.attributes[name] !== before[name]) node.setAttribute(name, shape.attributes[name]);
+  shownBy.set(node, shape);
+  patch(node, shape.children);
 }
 
 export const dot = (classes, [cx, cy], r) => svg(`circle.${classes}`, { cx, cy, r });
@@ -46,4 +73,4 @@ const ICONS = {
   scale: "M2 8h20v8H2zM7 8v4M12 8v3M17 8v4",
 };
 
-export const icon = (name) => svg("svg.icon", { viewBox: "0 0 24 24", "aria-hidden": true }, svg("path", { d: ICONS[name] }));
+export const icon = (name) => made(svg("svg.icon", { viewBox: "0 0 24 24", "aria-hidden": true }, svg("path", { d: ICONS[name] })));

@@ -1,6 +1,6 @@
 // The editing screen: joins the design and its answers to the board, the 3D view and the tabs.
 
-import { CALM, byId } from "../page/data.js";
+import { CALM, byId, setText } from "../page/data.js";
 import { Player } from "../page/player.js";
 import { Plots } from "../page/plots.js";
 import { Viewer } from "../page/viewer.js";
@@ -100,7 +100,8 @@ export class Workspace {
     const { design } = this;
     const { task, file } = design;
     const isFlat = liesFlat(task);
-    byId("saved").textContent = design.isSaving || design.isDragged ? "Saving…" : "Saved";
+    setText(byId("saved"), design.isSaving || design.isDragged ? "Saving…" : "Saved");
+    this.player.hold(design.isDragged); // so that the drag is all that moves
     [byId("undo").disabled, byId("redo").disabled] = [!file.canUndo, !file.canRedo];
     byId("modes").firstElementChild.disabled = !isFlat;
     if (this.isNew) this.#showTab(!file.data ? "text" : isFlat && DRAWN_KINDS.includes(task.kind) ? "results" : "settings");

@@ -23,6 +23,11 @@ export function element(name, properties = {}, ...children) {
   return made;
 }
 
+/** Writing even the same text again makes the browser lay out and paint that part of the page. */
+export function setText(holder, text) {
+  if (holder.textContent !== text) holder.textContent = text;
+}
+
 /** A number with as many decimals as suit values of about `size`. */
 export function shown(value, size = value, digits = 3) {
   if (!Number.isFinite(value)) return "–";
@@ -67,14 +72,36 @@ export function sharpen(canvas, least = 1) {
   return size;
 }
 
-/** A cleared 2D context that draws in CSS pixels, and its size. */
-export function blankSheet(canvas) {
+/** A 2D context that draws in CSS pixels, and its size. */
+export function sheetOn(canvas, options) {
   const [width, height] = sharpen(canvas);
-  const pen = canvas.getContext("2d");
+  const pen = canvas.getContext("2d", options);
   pen.setTransform(canvas.width / width, 0, 0, canvas.height / height, 0, 0);
-  pen.clearRect(0, 0, width, height);
   pen.lineCap = pen.lineJoin = "round";
   return [pen, width, height];
+}
+
+export function blankSheet(canvas) {
+  const [pen, width, height] = sheetOn(canvas);
+  pen.clearRect(0, 0, width, height);
+  return [pen, width, height];
+}
+
+/** A cleared context on a canvas that is not on the page, with the size and the scale of another. */
+export function sheetLike(pen, canvas, options) {
+  const own = Object.assign(canvas, { width: pen.canvas.width, height: pen.canvas.height }).getContext("2d", options);
+  own.setTransform(pen.getTransform());
+  own.lineCap = own.lineJoin = "round";
+  return own;
+}
+
+const drawnFrom = new WeakMap();
+
+/** Whether any of the things that a canvas shows is another than at the last call. */
+export function isOutdated(canvas, ...sources) {
+  const before = drawnFrom.get(canvas);
+  drawnFrom.set(canvas, sources);
+  return !before || sources.some((source, k) => !Object.is(source, before[k]));
 }
 
 /** Returns a function that asks for `draw` at the next frame, however often it is called. Resizing asks too. */

@@ -24,10 +24,18 @@ export function product(...matrices) {
   );
 }
 
-export const carry = (m, [x, y, z]) => [0, 1, 2].map((row) => m[row] * x + m[row + 4] * y + m[row + 8] * z + m[row + 12]);
+export const carry = (m, [x, y, z]) => [
+  m[0] * x + m[4] * y + m[8] * z + m[12],
+  m[1] * x + m[5] * y + m[9] * z + m[13],
+  m[2] * x + m[6] * y + m[10] * z + m[14],
+];
 
 /** A flat array of x, y and z as a list of points. */
-export const triples = (values) => Array.from({ length: values.length / 3 }, (_, k) => values.slice(3 * k, 3 * k + 3));
+export function triples(values) {
+  const points = [];
+  for (let k = 0; k < values.length; k += 3) points.push([values[k], values[k + 1], values[k + 2]]);
+  return points;
+}
 
 /** The least and the greatest corner of the box round some points. */
 export function boxRound(points) {

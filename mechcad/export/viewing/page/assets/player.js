@@ -1,6 +1,6 @@
 // The input's value, and the play button and scrubber that change it.
 
-import { byId, clamp, element, sampleAt, shown } from "./data.js";
+import { byId, clamp, element, sampleAt, setText, shown } from "./data.js";
 
 const CYCLE_SECONDS = 5;
 
@@ -38,10 +38,10 @@ export function advance(state, seconds, low, high, comesRound) {
 
 export class Player {
   constructor() {
-    Object.assign(this, { motion: null, listeners: [], value: 0, direction: 1, playing: false });
+    Object.assign(this, { motion: null, listeners: [], value: 0, direction: 1, playing: false, isHeld: false });
     byId("scrubber").addEventListener("input", (event) => this.jump(event.target.valueAsNumber));
     byId("play").addEventListener("click", () => this.play(!this.playing));
-    this.wake = animate(byId("motion"), () => this.playing && this.motion, (seconds) => {
+    this.wake = animate(byId("motion"), () => this.playing && !this.isHeld && this.motion, (seconds) => {
       advance(this, seconds, this.low, this.high, this.motion.comesRound);
       this.show();
     });
@@ -96,6 +96,13 @@ export class Player {
     this.wake();
   }
 
+  /** A held player rests, and goes on as before once it is let go. */
+  hold(isHeld) {
+    if (isHeld === this.isHeld) return;
+    this.isHeld = isHeld;
+    this.wake();
+  }
+
   jump(input) {
     this.play(false);
     this.value = clamp(input, this.low, this.high);
@@ -105,7 +112,7 @@ export class Player {
   show() {
     byId("scrubber").value = this.value;
     const text = shown(this.value, this.high - this.low, this.playing ? 4 : 5);
-    byId("input-value").textContent = `${text} ${this.motion?.unit ?? ""}`;
+    setText(byId("input-value"), `${text} ${this.motion?.unit ?? ""}`);
     for (const listener of this.listeners) listener();
   }
 

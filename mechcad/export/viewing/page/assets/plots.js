@@ -1,6 +1,6 @@
 // Small plots against the input. Each follows the player, and moves it when clicked.
 
-import { blankSheet, element, locate, onPick, redrawing, roundStep, shown, trimmed } from "./data.js";
+import { blankSheet, element, isOutdated, locate, onPick, redrawing, roundStep, setText, sheetLike, shown, trimmed } from "./data.js";
 import { INK, MUTED, RULE, paint, write } from "./strokes.js";
 
 // The dashes tell the series apart without their colours.
@@ -11,8 +11,14 @@ const LEAST_HEIGHT = 0.001; // so that rounding error plots as the flat line tha
 
 function valueRange({ series, include = [] }, earlier) {
   const all = [...series, ...(earlier?.series ?? [])];
-  const values = [...include, ...all.flatMap(({ values }) => [...values])].filter(Number.isFinite);
-  const [low, high] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b), values[0] ?? 0));
+  let [low, high] = [Infinity, -Infinity];
+  for (const list of [include, ...all.map(({ values }) => values)]) {
+    for (const value of list) {
+      if (value < low && value > -Infinity) low = value;
+      if (value > high && value < Infinity) high = value;
+    }
+  }
+  if (low > high) low = high = 0;
   const step = roundStep(Math.max(high - low, LEAST_HEIGHT, 1e-4 * Math.abs(high)) / 10);
   const [floor, ceiling] = [Math.floor(low / step + 1e-3) * step, Math.ceil(high / step - 1e-3) * step];
   return [floor, Math.max(ceiling, floor + Math.max(step, LEAST_HEIGHT))];
@@ -36,11 +42,15 @@ function reading({ inputs, dots }, values, input) {
 class Plot {
   constructor(player) {
     this.player = player;
-    [this.title, this.output, this.canvas] = ["b", "output", "canvas"].map((name) => element(name));
+    [this.title, this.output, this.canvas, this.still] = ["b", "output", "canvas", "canvas"].map((name) => element(name));
     this.figure = element("figure", {}, element("figcaption", {}, this.title, this.output), this.canvas);
     this.redraw = redrawing(this.canvas, () => this.isSeen && player.motion && this.draw());
-    new IntersectionObserver((entries) => (this.isSeen = entries.at(-1).isIntersecting) && this.redraw()).observe(this.canvas);
-    addEventListener("beforeprint", () => this.canvas.clientWidth && player.motion && this.draw());
+    new IntersectionObserver((entries) => (this.isSeen = entries.at(-1).isIntersecting) && this.follow()).observe(this.canvas);
+    addEventListener("beforeprint", () => {
+      if (!this.canvas.clientWidth || !player.motion) return;
+      this.readOut();
+      this.draw();
+    });
     onPick(this.canvas, (x) => {
       player.jump(player.low + ((player.high - player.low) * (x - PLOT_EDGE.left)) / this.across);
     });
@@ -53,22 +63,54 @@ class Plot {
   /** `earlier` is the same plot before a change, to lie behind it. Only the `last` plot numbers its inputs. */
   show(plot, earlier, last) {
     Object.assign(this, { plot, earlier, last, range: valueRange(plot, earlier) });
-    this.readouts = plot.series.map((_, k) => element("span", { style: `color: ${styleOf(k).colour}` }));
-    this.title.textContent = plot.title;
-    this.output.replaceChildren(...this.readouts, plot.unit);
+    if (this.readouts?.length !== plot.series.length) {
+      this.readouts = plot.series.map((_, k) => element("span", { style: `color: ${styleOf(k).colour}` }));
+      this.output.replaceChildren(...this.readouts, "");
+    }
+    setText(this.title, plot.title);
+    setText(this.output.lastChild, plot.unit);
     this.figure.className = last ? "plot labelled" : "plot";
+    this.follow();
+  }
+
+  /** The words are written before any plot is drawn, or the browser would lay out the page again for each. */
+  follow() {
+    if (!this.isSeen) return;
+    this.readOut();
     this.redraw();
   }
 
+  readOut() {
+    const { plot, player, range: [low, high] } = this;
+    plot.series.forEach(({ name, values }, k) => {
+      const [, value] = reading(plot, values, player.value);
+      setText(this.readouts[k], `${name} ${shown(value, high - low, high - low < 1 ? 3 : 4)}`);
+    });
+  }
+
+  /** While the player runs, only the cursor moves. So the rest is kept as a picture. */
   draw() {
-    const { plot, earlier, player, last, across, range: [low, high] } = this;
-    const [pen, , height] = blankSheet(this.canvas);
+    const { canvas, still, plot, player, last, across, range: [low, high] } = this;
+    const [pen, width, height] = blankSheet(canvas);
     const [top, bottom] = [PLOT_EDGE.top, height - (last ? PLOT_EDGE.labelled : PLOT_EDGE.bottom)];
     const x = (input) => PLOT_EDGE.left + across * player.share(input);
     const y = (value) => bottom + ((top - bottom) * (value - low)) / (high - low);
+    if (isOutdated(still, this.range, player.bands, canvas.width, canvas.height)) {
+      this.paintStill(sheetLike(pen, still), x, y, top, bottom, height);
+    }
+    pen.drawImage(still, 0, 0, width, height);
+    paint(pen, { colour: MUTED }, [[x(player.value), top], [x(player.value), bottom]]);
+    plot.series.forEach(({ values }, k) => {
+      const [input, value] = reading(plot, values, player.value);
+      paint(pen, { ...styleOf(k), kind: "dots", width: 8 }, [[x(input), y(value)]]);
+    });
+  }
+
+  paintStill(pen, x, y, top, bottom, height) {
+    const { plot, earlier, player, last, across, range: [low, high] } = this;
     const curve = ({ inputs, dots }, values, style) => {
       const within = (input) => (Math.abs(player.share(input) - 0.5) < 0.501 ? x(input) : NaN);
-      const pixels = Array.from(values, (value, index) => [within(inputs[index]), y(value)]);
+      const pixels = [...values].map((value, index) => [within(inputs[index]), y(value)]);
       paint(pen, { width: 1.6, ...style, ...(dots && { kind: "dots", width: 5 }) }, pixels);
     };
     pen.fillStyle = "#fdf3dc";
@@ -85,14 +127,8 @@ class Plot {
     for (const level of [low, high]) {
       write(pen, trimmed(level, high - low), PLOT_EDGE.left - 6, y(level) + 4, MUTED, "right");
     }
-    paint(pen, { colour: MUTED }, [[x(player.value), top], [x(player.value), bottom]]);
     for (const { values } of earlier?.series ?? []) curve(earlier, values, EARLIER);
-    plot.series.forEach(({ name, values }, k) => {
-      curve(plot, values, styleOf(k));
-      const [input, value] = reading(plot, values, player.value);
-      paint(pen, { ...styleOf(k), kind: "dots", width: 8 }, [[x(input), y(value)]]);
-      this.readouts[k].textContent = `${name} ${shown(value, high - low, high - low < 1 ? 3 : 4)}`;
-    });
+    plot.series.forEach(({ values }, k) => curve(plot, values, styleOf(k)));
   }
 }
 
@@ -103,7 +139,7 @@ export class Plots {
   constructor(holder, player, numbersAll = false) {
     Object.assign(this, { holder, player, numbersAll, plots: [], axis: element("p", { className: "axis" }) });
     holder.append(this.axis);
-    player.listeners.push(() => this.plots.forEach((plot) => plot.redraw()));
+    player.listeners.push(() => this.plots.forEach((plot) => plot.follow()));
   }
 
   /** Each plot has behind it the one in `earlier` with the same title and unit. */
@@ -114,7 +150,7 @@ export class Plots {
       const before = earlier.find(({ title, unit }) => title === own.title && unit === own.unit);
       this.plots[k].show(own, before, this.numbersAll || k === data.length - 1);
     });
-    this.axis.textContent = `input (${this.player.motion?.unit})`;
+    setText(this.axis, `input (${this.player.motion?.unit})`);
     this.holder.hidden = !data.length;
   }
 }
