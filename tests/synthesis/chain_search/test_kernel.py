@@ -73,7 +73,7 @@ def test_gradient_agrees_with_differences(name):
         engine.polished(chain, record, 0)
         penalty = work["penalty"]
         engine.polished(chain, record, 1)
-        gradient = 2 * work["normal"][size, :size] * (1 + penalty)
+        gradient = 2 * work["normal"][:size, size] * (1 + penalty)
         nudged = np.repeat(chain, 2 * size)
         nudged["unknowns"][:, :size] += 1e-6 * np.r_[np.eye(size), -np.eye(size)]
         differences = np.subtract(*engine.polished(nudged, record, 0)["merit"].reshape(2, size)) / 2e-6

@@ -11,6 +11,7 @@ from mechcad.geometry import Array
 from mechcad.synthesis.chain_search.kernel.fit import misfit, move_to_targets
 from mechcad.synthesis.chain_search.kernel.jit import entry, inline, inner
 from mechcad.synthesis.chain_search.kernel.motion import add_rows, place, read_output, spread, statics
+from mechcad.synthesis.chain_search.kernel.packs import WIDTH, filled, load, store, total
 from mechcad.synthesis.chain_search.kernel.penalties import (
     CARRIAGE,
     add_probe_rows,
@@ -18,7 +19,7 @@ from mechcad.synthesis.chain_search.kernel.penalties import (
     penalise_motion,
     penalise_shape,
 )
-from mechcad.synthesis.chain_search.kernel.scratch import TINY, Record, get, number, unit
+from mechcad.synthesis.chain_search.kernel.scratch import TINY, Record, number, one, unit
 from mechcad.synthesis.chain_search.kernel.stacking import name_parts, stack
 from mechcad.synthesis.chain_search.records import (
     BEARING,
@@ -46,10 +47,10 @@ def _sweep(work: Record, chain: Record, problem: Record) -> float:
         grid.share[i] = i / (samples - 1)
         grid.input[i] = unknowns[START] + unknowns[SPAN] * grid.share[i]
     spread(grid, unknowns, chain.dyads, samples)
-    place(grid, chain, problem, samples)
+    place(grid, chain, problem, chain.dyads, samples)
     for dyad in range(chain.dyads):
         for i in range(samples):
-            sine = min(sine, grid.sine[dyad, i])
+            sine = grid.sine[dyad, i] if grid.sine[dyad, i] < sine else sine
     if sine > LOCKED:
         read_output(grid, chain, problem, unknowns[OFFSET], samples)
     return sine
@@ -69,46 +70,49 @@ def trace(chains: Array, problems: Array, scratch: Array, sines: Array, outputs:
         sines[index] = _sweep(work, chain, problem)
         for i in range(problem.samples if sines[index] > LOCKED else 0):
             outputs[index, 0, i] = complex(work.grid.output[0, i], work.grid.output[1, i])
-            outputs[index, 1, i] = get(work.grid.spin, 2 * chain.dyads, i)
+            outputs[index, 1, i] = one(work.grid.spin, 2 * chain.dyads, i)
         for i in range(nodes.shape[2]):
             for node in range(FIRST_NODE + 3 * chain.dyads):
-                nodes[index, node, i] = get(work.grid.at, node, i)
+                nodes[index, node, i] = one(work.grid.at, node, i)
 
 
-@inline
+@inner
 def _solve(work: Record, size: int, damping: float) -> None:
-    """The step from (JᵀJ + damping)·step = -Jᵀr, by Cholesky's method. Row `size` of `normal` holds Jᵀr."""
-    factor = work.factor
+    """The step from (JᵀJ + damping)·step = -Jᵀr, by Cholesky's method as UᵀDU. Column `size` of `normal` holds Jᵀr."""
+    factor, inverse = work.factor, work.grid.value  # DU, and 1/D
     for j in range(size):
-        for i in range(j, size + 1):
-            total = work.normal[i, j]
+        for i in range(j - j % WIDTH, size + 1, WIDTH):
+            rest = load(work.normal[j], i)
             for k in range(j):
-                total -= factor[i, k] * factor[j, k]
-            factor[i, j] = 1 / math.sqrt(max(total, 0.0) + damping) if i == j else total * factor[j, j]
+                rest -= factor[k, j] * inverse[k] * load(factor[k], i)
+            store(factor[j], i, rest)
+        inverse[j] = 1 / (max(factor[j, j], 0.0) + damping)
+    for j in range(size):
+        work.step[j] = -factor[j, size]
     for j in range(size - 1, -1, -1):
-        total = -factor[size, j]
-        for k in range(j + 1, size):
-            total -= factor[k, j] * work.step[k]
-        work.step[j] = total * factor[j, j]
+        work.step[j] = step = work.step[j] * inverse[j]
+        for k in range(j):
+            work.step[k] -= factor[k, j] * step
 
 
 @inner
 def _normal_equations(work: Record, rows: int, size: int) -> None:
-    """The lower half of JᵀJ, four rows at a time."""
-    jacobian, padded = work.jacobian, (rows + 7) // 8 * 8
+    """The upper half of JᵀJ, four columns at a time."""
+    jacobian = work.jacobian
     for i in range(size + 1):
-        for row in range(rows, padded):
-            jacobian[i, row] = 0.0
+        store(jacobian[i], rows, 0.0)
     for i in range(size, -1, -4):
         a, b, c = max(i - 1, 0), max(i - 2, 0), max(i - 3, 0)
         for j in range(i + 1):
-            first = second = third = fourth = 0.0
-            for row in range(padded):
-                first += jacobian[i, row] * jacobian[j, row]
-                second += jacobian[a, row] * jacobian[j, row]
-                third += jacobian[b, row] * jacobian[j, row]
-                fourth += jacobian[c, row] * jacobian[j, row]
-            work.normal[i, j], work.normal[a, j], work.normal[b, j], work.normal[c, j] = first, second, third, fourth
+            first = second = third = fourth = filled(0.0)
+            for row in range(0, rows, WIDTH):
+                shared = load(jacobian[j], row)
+                first += load(jacobian[i], row) * shared
+                second += load(jacobian[a], row) * shared
+                third += load(jacobian[b], row) * shared
+                fourth += load(jacobian[c], row) * shared
+            sums = work.normal[j]
+            sums[i], sums[a], sums[b], sums[c] = total(first), total(second), total(third), total(fourth)
 
 
 @inline
@@ -134,7 +138,7 @@ def _tidy(work: Record, chain: Record, problem: Record) -> None:
         if chain.kinds[dyad] == RPR:
             p, reach = FIRST_NODE + 3 * dyad, 0.0
             for i in range(problem.samples):
-                reach = max(reach, abs(get(grid.at, p + 1, i) - get(grid.at, p, i)))
+                reach = max(reach, abs(one(grid.at, p + 1, i) - one(grid.at, p, i)))
             column = FIRST_PLACE + 2 * p
             axis = complex(unknowns[column + 2] - unknowns[column], unknowns[column + 3] - unknowns[column + 1])
             rod = unit(axis) * (reach + CARRIAGE * problem.joint_room)

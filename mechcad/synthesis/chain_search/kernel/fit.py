@@ -5,6 +5,7 @@ import math
 from mechcad.geometry import TURN, Array
 from mechcad.synthesis.chain_search.kernel.jit import inline, inner
 from mechcad.synthesis.chain_search.kernel.motion import place, read_output, spread, statics
+from mechcad.synthesis.chain_search.kernel.packs import WIDTH, load, store
 from mechcad.synthesis.chain_search.kernel.scratch import TINY, Record
 from mechcad.synthesis.chain_search.records import FAILED, OFFSET, POSE, SPAN, START, TURN_OF_OUTPUT
 
@@ -15,6 +16,11 @@ BAND = 16  # a target moves by at most 1/BAND of the span in one step
 @inline
 def _column(rows: Array, i: int) -> Triple:
     return rows[0, i], rows[1, i], rows[2, i]
+
+
+@inline
+def _columns(rows: Array, i: int) -> Triple:
+    return load(rows[0], i), load(rows[1], i), load(rows[2], i)
 
 
 @inline
@@ -56,12 +62,15 @@ def _warp(work: Record, chain: Record, problem: Record) -> None:
         low = max(low, here - reach)  # neither end of the band may go back, or a stale cost would be read
         high = max(high, min(int(chain.timing[t + 1] * segments) + reach + 1, segments))
         target, following, before = _row(targets, t), _row(targets, t + 1), FAILED
-        for k in range(low, high):
-            point = _column(curve, k)
-            miss, off = _foot(target, point, _column(curve, k + 1))[1], _foot(point, target, following)[1]
-            entering = (cost[k] if t else 0.0) + problem.weights[t] * _dot(miss, miss) if free or k == here else FAILED
+        for k in range(low, high, WIDTH):
+            point = _columns(curve, k)
+            miss, off = _foot(target, point, _columns(curve, k + 1))[1], _foot(point, target, following)[1]
             beyond = max(math.sqrt(_dot(off, off)) - problem.slack[t], 0.0)
-            passing = before + stray * beyond * beyond
+            store(work.warp_terms[0], k, problem.weights[t] * _dot(miss, miss))
+            store(work.warp_terms[1], k, stray * beyond * beyond)
+        for k in range(low, high):
+            entering = (cost[k] if t else 0.0) + work.warp_terms[0, k] if free or k == here else FAILED
+            passing = before + work.warp_terms[1, k]
             work.warp_entered[t, k] = entering <= passing
             cost[k] = before = min(entering, passing)
     k = segments - 1
@@ -81,7 +90,7 @@ def move_to_targets(work: Record, chain: Record, problem: Record) -> None:
     spread(lanes, unknowns, chain.dyads, problem.count)
     for t in range(problem.count):
         lanes.share[t], lanes.input[t] = work.timing[t], unknowns[START] + unknowns[SPAN] * work.timing[t]
-    place(lanes, chain, problem, problem.count)
+    place(lanes, chain, problem, chain.dyads, problem.count)
     statics(lanes, chain, problem, problem.count)
 
 

@@ -10,6 +10,7 @@ from mechcad.geometry import TURN, Array
 from mechcad.synthesis.chain_search.kernel.jit import inline, inner
 from mechcad.synthesis.chain_search.kernel.measures import measure
 from mechcad.synthesis.chain_search.kernel.motion import place, spread, statics
+from mechcad.synthesis.chain_search.kernel.packs import WIDTH, store
 from mechcad.synthesis.chain_search.kernel.scratch import MOST_PROBES, TINY, Record, cross, dot, node_of, number
 from mechcad.synthesis.chain_search.kernel.stacking import is_beside
 from mechcad.synthesis.chain_search.records import (
@@ -21,6 +22,7 @@ from mechcad.synthesis.chain_search.records import (
     FIXED_BOX,
     LENGTH,
     MOVING_BOX,
+    OFFSET,
     ONE_TURN,
     PIVOT,
     PLAY,
@@ -115,26 +117,30 @@ def add_probe_rows(limits: Array, probes: Array, work: Record, chain: Record, pr
     """One row for each probe, from `top` on."""
     lanes, unknowns = work.nudged, work.unknowns
     size = FIRST_PLACE + 2 * (FIRST_NODE + 3 * chain.dyads)
-    count, scale = (size + 8) // 8 * 8, math.sqrt(work.fit / (1 + work.penalty))
-    spread(lanes, unknowns, chain.dyads, count)
+    scale = math.sqrt(work.fit / (1 + work.penalty))
+    spread(lanes, unknowns, chain.dyads, size)
     for column in range(size - FIRST_PLACE):
         lanes.reference[column // 2, column % 2, FIRST_PLACE + column] += NUDGE
-    measured, share = -1, -1.0
+    measured, share, count = -1, -1.0, size
     for row in range(work.probe_count):
-        probe = probes[row]
+        probe, limit = probes[row], limits[probes[row].limit]
         if probe.limit != measured or probe.share != share:
-            measured, share, kind = probe.limit, probe.share, limits[probe.limit].kind
-            for i in range(count):
-                lanes.input[i] = unknowns[START] + share * unknowns[SPAN]
+            measured, share, dyads = probe.limit, probe.share, chain.dyads
+            if limit.kind == TRANSMISSION:  # later dyads have no part in it
+                dyads = limit.a + 1
+            count = FIRST_PLACE + 2 * (FIRST_NODE + 3 * dyads)
+            for i in range(0, count, WIDTH):
+                store(lanes.input, i, unknowns[START] + share * unknowns[SPAN])
             lanes.input[START] += NUDGE
             lanes.input[SPAN] += NUDGE * share
-            place(lanes, chain, problem, count)
-            if kind in (PLAY, EFFORT, REST):
+            place(lanes, chain, problem, dyads, count)
+            if limit.kind in (PLAY, EFFORT, REST):
                 statics(lanes, chain, problem, count)
-            measure(lanes, work, chain, problem, limits[measured], count)
+            measure(lanes, work, chain, problem, limit, count)
         weight = 1.0 if probe.additive else scale
-        for column in range(size):
-            work.jacobian[column, top + row] = weight * probe.gain / NUDGE * (lanes.value[column] - lanes.value[size])
+        for column in range(size):  # no figure depends on the output's zero, so its lane is the one without a nudge
+            change = lanes.value[column] - lanes.value[OFFSET] if column < count else 0.0
+            work.jacobian[column, top + row] = weight * probe.gain / NUDGE * change
         work.jacobian[size, top + row] = weight * probe.miss
 
 
@@ -171,7 +177,7 @@ def penalise_shape(work: Record, chain: Record, problem: Record, size: int) -> N
             value = unknowns[column + axis]
             if size:
                 work.normal[column + axis, column + axis] += weight * work.fit / (1 + work.penalty)
-                work.normal[size, column + axis] += weight * work.fit / (1 + work.penalty) * value
+                work.normal[column + axis, size] += weight * work.fit / (1 + work.penalty) * value
             else:
                 work.penalty += weight * value * value
             outside = value - min(max(value, problem.boxes[box, 0, axis]), problem.boxes[box, 1, axis])

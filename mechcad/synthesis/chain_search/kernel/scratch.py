@@ -7,6 +7,7 @@ import numpy as np
 
 from mechcad.geometry import Array
 from mechcad.synthesis.chain_search.kernel.jit import inline
+from mechcad.synthesis.chain_search.kernel.packs import WIDTH, Pack, load, store
 from mechcad.synthesis.chain_search.records import (
     FIRST_PLACE,
     MOST_DYADS,
@@ -20,7 +21,10 @@ from mechcad.synthesis.chain_search.records import (
 Record = Any
 TINY = 1e-14  # keeps every quotient finite
 MOST_PROBES = 160
-MOST_ROWS = 3 * MOST_TARGETS + MOST_SAMPLES + MOST_PROBES + 8
+MOST_ROWS = 3 * MOST_TARGETS + MOST_SAMPLES + MOST_PROBES + 2 * WIDTH
+COLUMNS = (MOST_UNKNOWNS + WIDTH) // WIDTH * WIDTH  # the unknowns and the residual, in whole packs
+CACHE_LINE = 64  # bytes
+MOST_SIDES = MOST_NODES * (MOST_NODES - 1) // 2
 MOST_LIMITS = MOST_LINKS * MOST_NODES
 
 LANES = np.dtype(
@@ -38,7 +42,6 @@ LANES = np.dtype(
         ("rate", "f8", (3, MOST_SAMPLES)),
         ("share", "f8", MOST_SAMPLES),  # of the span
         ("value", "f8", MOST_SAMPLES),
-        ("spare", "f8", (1, 2, MOST_SAMPLES)),
         ("mix", "f8", (3, 3, MOST_SAMPLES)),  # [row, channel]: how the channels add up to the rows of the fit
         ("miss", "f8", (3, MOST_SAMPLES)),
     ]
@@ -50,15 +53,21 @@ SCRATCH = np.dtype(
         ("grid", LANES),  # evenly over the span
         ("matched", LANES),  # one for each target
         ("nudged", LANES),  # one input, and each unknown nudged in turn
+        ("jacobian", "f8", (COLUMNS, MOST_ROWS)),  # its last row in use holds the residuals
+        ("normal", "f8", (COLUMNS, COLUMNS)),
+        ("factor", "f8", (COLUMNS, COLUMNS)),
         ("unknowns", "f8", MOST_UNKNOWNS),
         ("timing", "f8", MOST_TARGETS),
-        ("curve", "f8", (3, MOST_SAMPLES)),  # the polygon that stands for the motion
+        ("curve", "f8", (3, MOST_SAMPLES + WIDTH)),  # the polygon that stands for the motion
         ("owner", "i8", MOST_SAMPLES),  # the target last passed at each sample
+        ("warp_terms", "f8", (2, MOST_SAMPLES + WIDTH)),
         ("warp_cost", "f8", MOST_SAMPLES),
         ("warp_entered", "u1", (MOST_TARGETS, MOST_SAMPLES)),
         ("pins", "i8", MOST_NODES),  # as bits, the links that a node's pin passes through
         ("holes", "i8", MOST_NODES),  # the links that have a round hole there
         ("corners", "i8", MOST_NODES),  # the links that must reach it
+        ("side_count", "i8", MOST_LINKS),
+        ("sides", "i8", (MOST_LINKS, MOST_SIDES, 2)),  # the pairs of a link's corners
         ("limit_count", "i8"),
         ("probe_count", "i8"),
         ("fit", "f8"),
@@ -66,13 +75,12 @@ SCRATCH = np.dtype(
         ("error", "f8"),
         ("play", "f8"),
         ("excess", "f8", 16),
-        ("jacobian", "f8", (MOST_UNKNOWNS + 1, MOST_ROWS)),  # its last row in use holds the residuals
-        ("normal", "f8", (MOST_UNKNOWNS + 1, MOST_UNKNOWNS + 1)),
-        ("factor", "f8", (MOST_UNKNOWNS + 1, MOST_UNKNOWNS + 1)),
         ("step", "f8", MOST_UNKNOWNS),
         ("gaps", "f8", (MOST_LINKS, MOST_NODES)),
+        ("beside_cost", "f8", (MOST_NODES, MOST_LINKS + WIDTH)),  # [pin, link]
         ("order_cost", "f8", 1 << MOST_LINKS),
         ("order_top", "i8", 1 << MOST_LINKS),
+        ("order", "i8", MOST_LINKS),
         ("below", "i8", MOST_LINKS),
         ("layer", "i8", MOST_LINKS),
     ]
@@ -81,7 +89,8 @@ SCRATCH = np.dtype(
 
 def new_scratch() -> tuple[Array, Array, Array]:
     """The kernel's memory, with its lists of limits and of probes. One thread uses it at a time."""
-    scratch = np.zeros(1, SCRATCH)
+    memory = np.zeros(SCRATCH.itemsize + CACHE_LINE, np.uint8)
+    scratch = memory[-memory.ctypes.data % CACHE_LINE :][: SCRATCH.itemsize].view(SCRATCH)
     for lanes in ("grid", "matched", "nudged"):
         scratch[lanes]["spin"][0, 0, 0] = 1
     return scratch, np.zeros(MOST_LIMITS, LIMIT), np.zeros(MOST_PROBES, PROBE)
@@ -91,14 +100,27 @@ number = np.int64  # numba compiles a function anew for each constant that it is
 
 
 @inline
-def get(rows: Array, row: int, lane: int) -> complex:
+def get(rows: Array, row: int, lane: int) -> Pack:
+    return complex(load(rows[row, 0], lane), load(rows[row, 1], lane))
+
+
+@inline
+def put(rows: Array, row: int, lane: int, value: Pack) -> None:
+    store(rows[row, 0], lane, value.real)
+    store(rows[row, 1], lane, value.imag)
+
+
+@inline
+def one(rows: Array, row: int, lane: int) -> complex:
     return complex(rows[row, 0, lane], rows[row, 1, lane])
 
 
 @inline
-def put(rows: Array, row: int, lane: int, value: complex) -> None:
-    rows[row, 0, lane] = value.real
-    rows[row, 1, lane] = value.imag
+def greatest(row: Array, count: int) -> float:
+    most = row[0]
+    for i in range(count):
+        most = row[i] if row[i] > most else most
+    return float(most)
 
 
 @inline
@@ -114,6 +136,12 @@ def dot(a: complex, b: complex) -> float:
 @inline
 def cross(a: complex, b: complex) -> float:
     return a.real * b.imag - a.imag * b.real
+
+
+@inline
+def seen_from(a: complex, b: complex) -> complex:
+    """a × the conjugate of b."""
+    return complex(dot(a, b), cross(b, a))
 
 
 @inline
