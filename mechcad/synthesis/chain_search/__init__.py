@@ -1,7 +1,7 @@
 """The search over chains of a crank and dyads, with six to twelve links, for any path, motion, function or stroke.
 
 goals, problem     the task and its limits, in one form for all kinds of task
-seeds, growth      where the trial chains come from
+seeds, offspring   where the trial chains come from
 kernel/, engine    the compiled descent that improves them
 batches, search    the pieces of work and their rounds, which `executor` spreads over cores or a cluster
 finishing          the last polish, and the mechanism that goes to the verifier
@@ -61,14 +61,15 @@ def _offers(design: Design, problem: Problem, chains: Array) -> list[Array]:
     wishes += [LENGTH] * (design.require.link_length is None)
     broken = np.delete(chains["excess"], wishes, axis=1).max(1) > MARGIN
     broken |= chains["error"] * problem.goal.error_unit > (design.require.max_error or math.inf)
-    by_fit, as_built = (
-        np.lexsort([cost * making_cost(chains), broken]) for cost in (chains["error"], chains["error"] + chains["play"])
-    )
+    misfit = np.hypot(chains["error"], chains["stray"])
+    by_fit, as_built = (np.lexsort([cost * making_cost(chains), broken]) for cost in (misfit, misfit + chains["play"]))
     taken: list[int] = []
     for index in np.column_stack([by_fit, as_built]).ravel().tolist():
-        rivals, chain = chains[taken][chains[taken]["dyads"] == chains["dyads"][index]], chains[index]
-        alike = [abs(rivals[key] - chain[key]) <= ALIKE * chain[key] + 1e-9 for key in ("error", "play")]
-        if len(rivals) < OFFERED and not np.all(alike, axis=0).any():
+        chain, rivals = chains[index], [each for each in taken if chains["dyads"][each] == chains["dyads"][index]]
+        alike = [abs(chains[key][rivals] - chain[key]) <= ALIKE * chain[key] + 1e-9 for key in ("error", "play")]
+        # The error does not show a detour, so a chain that makes one would be listed before a better chain.
+        flatters = (chain["error"] < chains["error"][rivals]) & (misfit[index] > (1 + ALIKE) * misfit[rivals])
+        if len(rivals) < OFFERED and not (np.all(alike, axis=0) | (flatters & ~broken[rivals])).any():
             taken.append(index)
     return [chains[[index]] for index in sorted(taken, key=lambda index: chains["error"][index])]
 

@@ -6,18 +6,30 @@ import numpy as np
 
 from mechcad.geometry import Array
 from mechcad.synthesis.chain_search.engine import polished
-from mechcad.synthesis.chain_search.growth import favoured, grown
+from mechcad.synthesis.chain_search.offspring import favoured, grown, mutated
 from mechcad.synthesis.chain_search.problem import Problem
-from mechcad.synthesis.chain_search.records import CLEARANCE, FAILED, FIXED_BOX, LENGTH, MOVING_BOX, RRR, WITHIN
+from mechcad.synthesis.chain_search.records import (
+    CLEARANCE,
+    FAILED,
+    FIXED_BOX,
+    LENGTH,
+    MOVING_BOX,
+    RRR,
+    WITHIN,
+    node_count,
+    places,
+)
 from mechcad.synthesis.chain_search.seeds import laid_on_goal, random_chains, stem_of
 
 Seed = tuple[int, ...]
-ROUGH, USUAL = 24, 48  # targets
-DRAWS, STARTS, CHILDREN = 4000, 300, 200
+ROUGH, USUAL, KEPT = 24, 48, 96  # targets; the chains that a batch returns are timed for the last
+DRAWS, STARTS, CHILDREN = 2000, 300, 160
 STEMS = 3  # in one batch
 LAYER_COST = 0.03  # the share of the error that one layer more must save
 SLIDE_COST = 0.15  # and one slide, which rubs and is harder to make than a pin
-TANGLE_COST = 4.0
+TANGLE_COST = 1.0
+APART = 0.7  # chains whose nodes are on average nearer to each other's than this are taken to be one
+CROWD = 30  # a stage with no more survivors than this keeps no two of a kind
 
 
 class Stage(NamedTuple):
@@ -33,15 +45,10 @@ class Stage(NamedTuple):
 
 
 # A held timing has far fewer local minima than a free one, so a random chain first takes the goal's rough shape.
-FRESH = (
-    Stage(12, 200, 0.3, ROUGH, 32, stacked=False, held=True),
-    Stage(15, 130, 0.3, ROUGH, 32, held=True),
-    Stage(12, 60, 0.4, ROUGH, 32),
-    Stage(20, 25, 0.5, ROUGH, 32),
-    Stage(20, 10, 1.0),
-    Stage(50, 4, 2.0),
-)
-GROWN = (Stage(10, 60, 0.7), Stage(20, 20, 1.0), Stage(40, 8, 1.5), Stage(60, 4, 2.0))
+LATE = Stage(20, 10, 1.5), Stage(25, 4, 4.0), Stage(20, 4, 6.0, KEPT, 96)
+MUTATED = Stage(14, 110, 0.4, ROUGH, 32, held=True), Stage(14, 55, 0.5, ROUGH, 32), Stage(20, 25, 0.8, ROUGH, 32), *LATE
+FRESH = Stage(12, 220, 0.3, ROUGH, 32, stacked=False, held=True), *MUTATED
+GROWN = Stage(10, 60, 0.7), Stage(20, 20, 1.0), *LATE
 
 
 def making_cost(chains: Array) -> Array:
@@ -56,8 +63,17 @@ def score(chains: Array) -> Array:
 
 
 def best(chains: Array, count: int) -> Array:
-    chains = chains[chains["merit"] < FAILED]
-    return chains[np.argsort(score(chains), kind="stable")[:count]]
+    """A few are chosen to differ in shape, so that the search stays broad."""
+    order = np.argsort(score(chains), kind="stable")
+    order = order[chains["merit"][order] < FAILED]
+    if count > CROWD or not len(order):
+        return chains.take(order[:count])
+    nodes, kept = places(chains)[:, : node_count(chains["dyads"][0])], list[int]()
+    while len(order) and len(kept) < count:
+        kept.append(order[0])
+        distances = abs(nodes[order, :, None] - nodes[order[0]])
+        order = order[distances.min(1).mean(1) + distances.min(2).mean(1) > 2 * APART]
+    return chains.take(kept)
 
 
 def retimed(problem: Problem, chains: Array, before: int, after: int) -> Array:
@@ -91,14 +107,20 @@ def fresh_batch(problem: Problem, seed: Seed, dyads: int) -> Array:
 
 
 def grown_batch(problem: Problem, seed: Seed, parents: Array) -> Array:
+    parents = retimed(problem, parents, KEPT, USUAL)
     return raced(problem, grown(np.random.default_rng(seed), problem, parents, CHILDREN), GROWN)
+
+
+def mutated_batch(problem: Problem, seed: Seed, parents: Array) -> Array:
+    parents = retimed(problem, parents, KEPT, ROUGH)
+    return raced(problem, mutated(np.random.default_rng(seed), problem, parents, CHILDREN), MUTATED)
 
 
 def rebuilt_batch(problem: Problem, seed: Seed, parents: Array) -> Array:
     """Good chains with another last dyad. The dyads before it are what shapes the timing, so that is kept too."""
     rng, starts = np.random.default_rng(seed), [parents[:0]]
-    for parent in retimed(problem, parents[favoured(rng, len(parents), STEMS)], USUAL, ROUGH):
+    for parent in retimed(problem, parents[favoured(rng, len(parents), STEMS)], KEPT, ROUGH):
         chains = random_chains(rng, problem, parent["dyads"], DRAWS // STEMS, stem_of(problem.goal, parent[None]))
         if len(chains):
-            starts.append(laid_on_goal(rng, problem, chains, ROUGH, STARTS // STEMS, parent["timing"]))
-    return raced(problem, np.concatenate(starts), FRESH)
+            starts.append(laid_on_goal(rng, problem, chains, ROUGH, CHILDREN // STEMS, parent["timing"]))
+    return raced(problem, np.concatenate(starts), MUTATED)

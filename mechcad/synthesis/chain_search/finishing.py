@@ -7,7 +7,7 @@ import numpy as np
 from mechcad.geometry import TURN, Array, flat
 from mechcad.kinematics import mover_for
 from mechcad.mechanism import Mechanism
-from mechcad.synthesis.chain_search.batches import USUAL, retimed
+from mechcad.synthesis.chain_search.batches import KEPT, retimed
 from mechcad.synthesis.chain_search.engine import misses, polished, trace
 from mechcad.synthesis.chain_search.goals import FREE, Goal
 from mechcad.synthesis.chain_search.problem import MARGIN, Problem
@@ -45,10 +45,10 @@ RETIMED_POINTS = 2000  # beyond these, the inputs are interpolated
 def finished(problem: Problem, chain: Array, closest: bool) -> Array:
     """One chain [1] within its limits. With `closest`, it gives up small play and size for the least error."""
     goal, record = problem.goal, problem.at(MOST_TARGETS, FINE)
-    chain, count = retimed(problem, chain, USUAL, MOST_TARGETS), record["count"][0]
+    chain, count = retimed(problem, chain, KEPT, MOST_TARGETS), record["count"][0]
     if goal.follower != POINT or goal.exact:
         record["projections"] = PROJECTIONS
-    record["play_weight"] = 0 if closest else AS_BUILT
+    record["fine"], record["play_weight"] = True, 0 if closest else AS_BUILT
     record["size_weight"] /= 4 if closest else 1
     for stiffness, floor in zip(STIFFENING, FLOORS, strict=True):
         record["stiffness"], record["floor"] = stiffness, floor if closest else record["floor"]
@@ -56,7 +56,8 @@ def finished(problem: Problem, chain: Array, closest: bool) -> Array:
     if _excess(chain) > MARGIN:
         chain = min(chain, _restored(chain, record), key=_excess)
     if closest and goal.follower == POINT and count <= node_count(chain["dyads"][0]) and chain["error"] < FLOORS[0]:
-        record["projections"], record["stray_weight"] = PROJECTIONS, 0  # so few points can be met exactly
+        record["projections"] = PROJECTIONS  # so few points can be met exactly
+        record["stray_weight"] = record["stray_per_length"] = 0
         chain = polished(chain, record, STEPS)
     if not goal.worst or chain["merit"] >= FAILED:
         return chain

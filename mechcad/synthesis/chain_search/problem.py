@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from mechcad.catalogue.sizes import usual_sizes
+from mechcad.catalogue.sizes import size_options
 from mechcad.design import Design
-from mechcad.findings import InputError
+from mechcad.findings import InputError, NoAnswer, error
 from mechcad.geometry import Array, flat
 from mechcad.mechanics.fits import usual_fits
 from mechcad.mechanics.load_case import for_input, load_case
@@ -25,10 +25,11 @@ MARGIN = 0.012  # the search aims this share inside each limit, since a penalty 
 BOX_MARGIN = 0.01
 USUAL_LINK = 3.0  # in the goal's unit
 LONGEST_LINKS = 1.7, 2.7  # in usual links: without require.link_length, and at most with it
-STRAY = 0.7  # the weight of the motion's distance from the targets' lines, beside that of the targets from the motion
+STRAY = 1.0  # the weight of the motion's distance from the targets' lines, beside that of the targets from the motion
+BY_LENGTH = 0.85  # on a path, the share of that weight that is spread by length and not by time
 SIZE_WEIGHT = 0.04
 SIZE_WEIGHT_BY = {"size": 10, "error": 0.4}  # its multiple, by choose.by
-PLAY_WEIGHT = 0.12  # during the search, between the closest fit's 0 and the weight that is best as built
+PLAY_WEIGHT = 0.3  # during the search, between the closest fit's 0 and the weight that is best as built
 FLOOR = 2e-4
 _BOXES: tuple[Measure, ...] = ("swept", "fixed", "moving")
 
@@ -56,6 +57,7 @@ class Problem:
         record, count = whole[0], len(kept)
         record["count"], record["samples"], record["stiffness"], record["stacked"] = count, samples, stiffness, stacked
         record["targets"][:count], record["timing"][:count] = goal.targets[kept], goal.timing[kept]
+        record["windows"] = max(4, samples // 24)
         weights = np.gradient(kept) if not goal.worst else np.ones(count)
         record["weights"][:count], record["rests"][:count] = weights / weights.sum(), np.isin(kept, goal.rests)
         record["slack"][: count - 1] = 0.0 if goal.is_stroke else _slack(goal, kept)
@@ -68,7 +70,11 @@ def problem_of(design: Design, goal: Goal) -> Problem:
     record, limits, unit = whole[0], limits_of(design.require), goal.unit
     shortest, longest = (limits["lengths"].low, limits["lengths"].high) if "lengths" in limits else (0.0, math.inf)
     side = min(max(USUAL_LINK * unit, shortest), longest)
-    sizes = usual_sizes(design.fabrication, side)
+    options = list(size_options(design.fabrication, side))
+    sizes, smallest = options[0], options[-1]
+    if longest < smallest.joint_room:
+        message = f"require.link_length leaves no room for two joints, which need {smallest.joint_room:.3g} mm."
+        raise NoAnswer(error("no-solution", message, "Allow longer links, or use a smaller fabrication.pin."))
     usual_link = max(
         USUAL_LINK * unit, 2 * shortest, 6 * sizes.joint_room, distance_to_boxes(design.require, goal.centre)
     )
@@ -96,6 +102,9 @@ def problem_of(design: Design, goal: Goal) -> Problem:
             record["boxes"][index] = box + np.minimum(BOX_MARGIN, np.ptp(box, axis=0) / 2) * [[1], [-1]]
 
     record["stray_weight"], record["floor"] = STRAY * (0.01 if goal.exact else 1), FLOOR
+    if goal.follower == POINT and not goal.exact:
+        record["stray_per_length"] = BY_LENGTH * STRAY / np.linalg.norm(np.diff(goal.targets, axis=0), axis=1).sum()
+        record["stray_weight"] *= 1 - BY_LENGTH
     record["size_weight"] = SIZE_WEIGHT * (USUAL_LINK / usual_link) ** 2 * SIZE_WEIGHT_BY.get(design.choose.by, 1)
     record["size_weight"] *= 3 if goal.has_output else 1  # the play of an angle falls with size, so size must cost more
     record["play_weight"] = PLAY_WEIGHT * (design.choose.by != "error") * (0.1 if goal.exact else 1)
@@ -161,7 +170,8 @@ def _slack(goal: Goal, kept: Array) -> Array:
     lengths = np.linalg.norm(sides, axis=1)
     ways = sides / np.maximum(lengths, 1e-30)[:, None]
     bends = np.pad(np.linalg.norm(np.diff(ways, axis=0), axis=1), 1)
-    bow = lengths * (0.02 + 0.15 * np.maximum(bends[:-1], bends[1:]))
+    # Among many short sides, a long one is meant to be straight.
+    bow = np.minimum(lengths, 3 * np.median(lengths)) * (0.02 + 0.15 * np.maximum(bends[:-1], bends[1:]))
     if goal.has_output or goal.exact or len(sides) == 1:
         bow = np.maximum(bow, 0.5 * lengths.max())
     return np.asarray(np.maximum.reduceat(bow + _strays(goal.targets, kept)[:-1], kept[:-1]))

@@ -39,6 +39,7 @@ CHAIN = np.dtype(
         ("damping", "f8"),
         ("merit", "f8"),
         ("error", "f8"),
+        ("stray", "f8"),  # the rms distance of the motion from the targets' lines
         ("play", "f8"),
         ("layers", "i8"),
         ("excess", "f4", BEARING + 1),  # how far each limit is broken, as a share of its bound
@@ -60,6 +61,7 @@ PROBLEM = np.dtype(
         ("rests", "u1", MOST_TARGETS),  # the output must stand still at this target
         ("slack", "f8", MOST_TARGETS),  # how far the motion may stray from the line to the next target, free of cost
         ("stray_weight", "f8"),
+        ("stray_per_length", "f8"),  # so that a quick detour counts as much as a slow one
         ("frozen", "u1", FIRST_PLACE + 2 * FIRST_NODE),
         ("output_pivot_frozen", "?"),
         ("bearings", "f8", (2, 2)),  # unit vectors along the input and the output link, or zero
@@ -77,7 +79,9 @@ PROBLEM = np.dtype(
         ("size_weight", "f8"),
         ("floor", "f8"),  # an error that is as good as none
         ("samples", "i8"),  # from here on, the settings of one stage of the search
+        ("windows", "i8"),  # parts of the span, in each of which a limit counts at its worst sample
         ("stiffness", "f8"),
+        ("fine", "?"),  # the play is measured, and not estimated
         ("stacked", "?"),
         ("held", "?"),  # each chain keeps its timing
         ("projections", "i8"),

@@ -1,7 +1,6 @@
 """The rounds of the search. A round's batches are independent, and the next round starts from the best of them all."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -11,41 +10,46 @@ from typing import NamedTuple
 import numpy as np
 
 from mechcad.geometry import Array
-from mechcad.synthesis.chain_search.batches import Seed, best, fresh_batch, grown_batch, rebuilt_batch, score
+from mechcad.synthesis.chain_search.batches import Seed, best, fresh_batch, grown_batch, mutated_batch, rebuilt_batch
 from mechcad.synthesis.chain_search.executor import Job, completed
 from mechcad.synthesis.chain_search.finishing import finished, mechanism_of
 from mechcad.synthesis.chain_search.problem import Problem
 from mechcad.synthesis.chain_search.records import CHAIN, TURN_OF_OUTPUT
 from mechcad.synthesis.control import SearchControl, SearchProgress
 
-ELITE = 16  # chains of each length that are kept
-OF_ONE_STRUCTURE = 4  # among them, so that the search stays broad
-SAME = 2e-3  # chains whose scores differ by less than this share are taken to be one
+ELITE = 24  # chains of each length that are kept
+FINISHED = 8  # of them
 
 
 class Round(NamedTuple):
-    """How many batches of each kind make chains of this many dyads, at an effort of 1."""
+    """How many batches of each kind make chains of this many dyads, and how many times in a row, at an effort of 1."""
 
     dyads: int
     fresh: int = 0
     grown: int = 0
     rebuilt: int = 0
+    mutated: int = 0
+    times: int = 1
 
 
-SIX_LINKS_ONLY = Round(2, fresh=24), Round(2, rebuilt=12)
-ROUNDS = (
-    Round(2, fresh=4),
-    Round(2, rebuilt=2),
-    Round(3, fresh=26, grown=8),
-    Round(3, rebuilt=10),
-    Round(4, grown=50),
-    Round(5, grown=50),
-)
+SIX_LINKS = Round(2, fresh=6), Round(2, rebuilt=1, mutated=3, times=2)
+ROUNDS = {  # by the most dyads
+    2: (Round(2, fresh=24), Round(2, fresh=2, rebuilt=2, mutated=8, times=4)),
+    3: (*SIX_LINKS, Round(3, fresh=20, grown=10), Round(3, fresh=1, rebuilt=3, mutated=12, times=8)),
+}
+EIGHT_LINKS = *SIX_LINKS, Round(3, fresh=16, grown=8), Round(3, rebuilt=2, mutated=10, times=5)
+TEN_LINKS = *EIGHT_LINKS, Round(4, grown=20), Round(4, grown=2, rebuilt=2, mutated=8, times=6)
+ROUNDS[4] = TEN_LINKS
+ROUNDS[5] = *TEN_LINKS, Round(5, grown=20), Round(5, grown=2, mutated=8, times=6)
 
 
 def rounds_for(most_dyads: int, effort: float) -> list[Round]:
-    rounds = SIX_LINKS_ONLY if most_dyads == 2 else [each for each in ROUNDS if each.dyads <= most_dyads]
-    return [Round(each.dyads, *(math.ceil(count * effort) for count in each[1:])) for each in rounds]
+    """More effort goes into both more rounds and wider ones, and beyond four times into width alone."""
+    rounds: list[Round] = []
+    for each in ROUNDS[most_dyads]:
+        times = 1 if each.times == 1 else math.ceil(each.times * min(math.sqrt(effort), 2))
+        rounds += [Round(each.dyads, *(math.ceil(count * effort * each.times / times) for count in each[1:-1]))] * times
+    return rounds
 
 
 class ChainSearch:
@@ -55,7 +59,7 @@ class ChainSearch:
         self.problem, self.rounds, self.control, self.executor = problem, rounds, control, executor
         self.elites = {dyads: np.zeros(0, CHAIN) for dyads in range(1, rounds[-1].dyads + 1)}
         unit = "deg" if problem.goal.follower == TURN_OF_OUTPUT else "mm"
-        self.progress = SearchProgress(0, 1 + sum(sum(each[1:]) for each in rounds), unit=unit)
+        self.progress = SearchProgress(0, 1 + sum(sum(each[1:-1]) for each in rounds), unit=unit)
 
     def run(self, seed: int, least_dyads: int, variants: tuple[bool, ...]) -> Array:
         """Finished chains of every length from `least_dyads` on. See `finished` for the variants."""
@@ -67,11 +71,11 @@ class ChainSearch:
                 self._report(chains)
             # In the order of the batches, and never in the order in which they happened to end.
             pool = [self.elites[this.dyads], *(results[index] for index in sorted(results))]
-            self.elites[this.dyads] = _elite(np.concatenate(pool))
+            self.elites[this.dyads] = best(np.concatenate(pool), ELITE)
         jobs = {
             (dyads, rank, closest): partial(finished, self.problem, elite[[rank]], closest)
             for dyads, elite in self.elites.items()
-            for rank in range(len(elite) if dyads >= least_dyads else 0)
+            for rank in range(min(len(elite), FINISHED) if dyads >= least_dyads else 0)
             for closest in variants
         }
         done = dict(completed(self.executor, jobs.values(), self.control.stopped))
@@ -89,6 +93,8 @@ class ChainSearch:
             yield partial(grown_batch, self.problem, (*seed, 1, index), shorter)
         for index in range(this.rebuilt if len(alike) else 0):
             yield partial(rebuilt_batch, self.problem, (*seed, 2, index), alike)
+        for index in range(this.mutated if len(alike) else 0):
+            yield partial(mutated_batch, self.problem, (*seed, 3, index), alike)
 
     def _report(self, chains: Array) -> None:
         progress = replace(self.progress, done=self.progress.done + 1)
@@ -99,15 +105,3 @@ class ChainSearch:
                 progress = replace(progress, best=mechanism_of(self.problem, chains[:1]), error=error)
         self.progress = progress
         self.control.watch(progress)
-
-
-def _elite(pool: Array) -> Array:
-    """The best of the pool, without repeats."""
-    pool, structures, kept, last = best(pool, ELITE * ELITE), Counter[bytes](), [], 0.0
-    for index, (chain, value) in enumerate(zip(pool, score(pool), strict=True)):
-        structure = chain["kinds"].tobytes() + chain["links"].tobytes()
-        if value > last * (1 + SAME) and structures[structure] < OF_ONE_STRUCTURE:
-            structures[structure] += 1
-            kept.append(index)
-            last = value
-    return pool[kept[:ELITE]]

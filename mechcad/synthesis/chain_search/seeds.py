@@ -51,9 +51,9 @@ def random_chains(rng: Generator, problem: Problem, dyads: int, count: int, stem
     chains = chains if stems is None else stems
     for dyad in range(chains["dyads"][0], dyads):
         size = count if dyad == dyads - 1 else count // 2
-        chains = chains[rng.integers(len(chains), size=size)]
+        chains = chains.take(rng.integers(len(chains), size=size))
         add_dyad(rng, problem, chains, dyad, last=dyad == dyads - 1)
-        chains = chains[_all_used(chains)] if dyad == dyads - 1 else chains
+        chains = chains[is_sound(chains)] if dyad == dyads - 1 else chains
         chains = chains[trace(chains, record).sines > min(0.9 * record["sine"][0], 0.6)]
         if not len(chains):
             break
@@ -148,12 +148,12 @@ def set_dyad(
     places(chains)[:, node : node + 3] = np.column_stack([p, q, np.where(kinds == RPR, q, x)])
 
 
-def _all_used(chains: Array) -> Array:
-    """Whether each dyad but the last carries a later one."""
+def is_sound(chains: Array) -> Array:
+    """Whether each dyad joins two different links, and each but the last carries a later one."""
     dyads = int(chains["dyads"][0])
-    outer = [node for node in range(2, node_count(dyads)) if node % 3 != 1]
-    carriers = chains["links"][:, outer, 0] // 2 - 1
-    return np.all([np.ones(len(chains), bool), *((carriers == dyad).any(1) for dyad in range(dyads - 1))], axis=0)
+    bases = chains["links"][:, FIRST_NODE : node_count(dyads), 0].reshape(-1, dyads, 3)[..., :2]
+    used = [(bases // 2 - 1 == dyad).any((1, 2)) for dyad in range(dyads - 1)]
+    return np.all([(bases[..., 0] != bases[..., 1]).all(1), *used], axis=0)
 
 
 def _timings(rng: Generator, goal: Goal, kept: Array, count: int) -> Array:
@@ -223,6 +223,11 @@ def _centred(rows: Array) -> Array:
     return np.asarray(rows - rows.mean(-1, keepdims=True))
 
 
+def _mean_products(rows: Array, others: Array) -> Array:
+    """[row, other]. Row by row, because one large product would wake BLAS threads that then spin on our cores."""
+    return np.asarray((rows[:, None] @ others.T)[:, 0] / SAMPLES)
+
+
 def _fit_point(goal: Goal, chains: Array, paths: Array, spins: Array, templates: Array) -> tuple[Array, Array, Array]:
     """target ≈ α + β·path + γ·spin: β scales and turns the chain, and γ/β moves the tracer on its link."""
     wanted, nodes = templates[:, 0] + 1j * templates[:, 1], places(chains)[:, : node_count(chains["dyads"][0])]
@@ -230,13 +235,13 @@ def _fit_point(goal: Goal, chains: Array, paths: Array, spins: Array, templates:
     spread = np.mean(abs(nodes - paths.mean(1, keepdims=True)) ** 2, axis=1)
     aa, bb = np.mean(abs(a) ** 2, axis=1) + RIDGE * spread, np.mean(abs(b) ** 2, axis=1) + RIDGE
     ab = np.mean(a.conj() * b, axis=1)
-    at, bt = (each.conj() @ _centred(wanted).T / SAMPLES for each in (a, b))
+    at, bt = (_mean_products(each.conj(), _centred(wanted)) for each in (a, b))
     at -= (ab / bb)[:, None] * bt
     aa -= abs(ab) ** 2 / bb
     scores = np.var(wanted, axis=1) - (at.real**2 + at.imag**2) / aa[:, None] - (bt.real**2 + bt.imag**2) / bb[:, None]
     if goal.follower == POSE:
         angles, turns = np.unwrap(np.angle(spins)), templates[:, 2]
-        scores += np.mean(angles**2, 1)[:, None] - 2 * angles @ turns.T / SAMPLES + np.mean(turns**2, 1)
+        scores += np.mean(angles**2, 1)[:, None] - 2 * _mean_products(angles, turns) + np.mean(turns**2, 1)
     template = scores.argmin(1)
     beta = at[rows, template] / aa
     gamma = (bt[rows, template] - ab.conj() * beta) / bb
@@ -252,7 +257,7 @@ def _fit_output(problem: Problem, chains: Array, outputs: Array, wanted: Array) 
     """A chain may be scaled to suit a slide's travel, or the frame. With a slide at the input it stays as it is."""
     goal, dyads, rows = problem.goal, chains["dyads"][0], np.arange(len(chains))
     nodes, outputs = places(chains)[:, : node_count(dyads)], _centred(outputs)
-    squares, products = np.mean(outputs**2, axis=1)[:, None], outputs @ _centred(wanted).T / SAMPLES
+    squares, products = np.mean(outputs**2, axis=1)[:, None], _mean_products(outputs, _centred(wanted))
     gains = np.ones_like(products)
     if goal.follower == TRAVEL_OF_OUTPUT and not goal.input_slides:
         squares = squares + RIDGE * np.mean(abs(nodes) ** 2, axis=1, keepdims=True)

@@ -13,7 +13,7 @@ from mechcad.synthesis.chain_search import engine
 from mechcad.synthesis.chain_search.batches import ROUGH
 from mechcad.synthesis.chain_search.finishing import mechanism_of
 from mechcad.synthesis.chain_search.goals import goal_of
-from mechcad.synthesis.chain_search.growth import grown
+from mechcad.synthesis.chain_search.offspring import grown
 from mechcad.synthesis.chain_search.problem import problem_of
 from mechcad.synthesis.chain_search.records import FIRST_PLACE, OFFSET, RPR, RRP, RRR, SPAN, START, node_count
 from mechcad.synthesis.chain_search.seeds import laid_on_goal, random_chains
@@ -64,6 +64,7 @@ def test_gradient_agrees_with_differences(name):
     limits = {"max_play": 0.3, "min_transmission_angle": 60, "link_length": [40, 80]}
     _, problem, chains = drawn(name, within=box, fixed_pivots_in=box, moving_pivots_in=box, **limits)
     record, size = problem.at(ROUGH, 48, 0.5, stacked=False), FIRST_PLACE + 2 * node_count(3)
+    record["stray_per_length"] = 0  # the rows take those weights as given
     record["frozen"] = record["output_pivot_frozen"] = False
     record["frozen"][0, OFFSET] = name == "path"
     record["frozen"][0, -2:] = name != "path"  # there is no tracer

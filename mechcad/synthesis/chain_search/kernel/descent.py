@@ -5,8 +5,6 @@
 The penalty multiplies, so a limit that is broken by 1% costs the same share of a rough fit as of a close one.
 """
 
-import math
-
 from mechcad.geometry import Array
 from mechcad.synthesis.chain_search.kernel.fit import misfit, move_to_targets
 from mechcad.synthesis.chain_search.kernel.jit import entry, inline, inner
@@ -36,7 +34,7 @@ from mechcad.synthesis.chain_search.records import (
 
 LOCKED = 0.01  # the sine of a transmission angle that counts as a dead point
 SHORTEST_SPAN = 0.05
-DAMPING = 1e-4, 3e3  # its range, as a share of the merit; at the top the descent has ended
+DAMPING = 1e-4, 3e4  # its range, as a share of the merit; at the top the descent has ended
 
 
 @inner
@@ -175,7 +173,7 @@ def polish(chains: Array, problems: Array, scratch: Array, limits: Array, probes
                     merit = work.fit * (1 + work.penalty)
             if merit < chain.merit:
                 chain.damping = max(chain.damping / (3 if step else 1), DAMPING[0])
-                chain.merit, chain.error, chain.play = merit, work.error, work.play
+                chain.merit, chain.error, chain.stray, chain.play = merit, work.error, work.stray_error, work.play
                 for column in range(size):
                     chain.unknowns[column] = work.unknowns[column]
                 for target in range(problem.count):
@@ -189,9 +187,10 @@ def polish(chains: Array, problems: Array, scratch: Array, limits: Array, probes
                 top = problem.channels * problem.count
                 for row in range(problem.channels):
                     add_rows(work.jacobian, row * problem.count, work.matched, chain, problem, row, problem.count)
-                add_rows(work.jacobian, top, work.grid, chain, problem, number(0), problem.samples)
-                add_probe_rows(limits, probes, work, chain, problem, top + problem.samples)
-                _normal_equations(work, top + problem.samples + work.probe_count, size)
+                strays = 0 if problem.held else problem.samples
+                add_rows(work.jacobian, top, work.grid, chain, problem, number(0), strays)
+                add_probe_rows(limits, probes, work, chain, problem, top + strays)
+                _normal_equations(work, top + strays + work.probe_count, size)
                 penalise_shape(work, chain, problem, size)
                 for column in range(size):
                     if _is_frozen(column, chain, problem):

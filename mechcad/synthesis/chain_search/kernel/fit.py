@@ -46,6 +46,17 @@ def _foot(point: Triple, start: Triple, end: Triple) -> tuple[float, Triple]:
     return share, _less(away, side, share)
 
 
+@inline
+def _weigh_samples(work: Record, problem: Record) -> None:
+    for k in range(0, problem.samples, WIDTH):
+        side = _less(_columns(work.curve, k + 1), _columns(work.curve, k), 1.0)
+        store(work.strides, k + 1, math.sqrt(_dot(side, side)))
+    work.strides[problem.samples] = 0.0
+    for k in range(0, problem.samples, WIDTH):
+        length = 0.5 * (load(work.strides, k) + load(work.strides, k + 1))
+        store(work.stray, k, problem.stray_weight / problem.samples + problem.stray_per_length * length)
+
+
 @inner
 def _warp(work: Record, chain: Record, problem: Record) -> None:
     """Dynamic time warping, in a band round the chain's last timing, so that the targets are passed in order.
@@ -53,7 +64,7 @@ def _warp(work: Record, chain: Record, problem: Record) -> None:
     cost[k] is the least cost of having passed the targets so far and being in segment k of the motion.
     """
     curve, targets, cost, segments = work.curve, problem.targets, work.warp_cost, problem.samples - 1
-    last, reach, stray = problem.count - 1, problem.samples // BAND, problem.stray_weight / problem.samples
+    last, reach = problem.count - 1, problem.samples // BAND
     for k in range(segments):
         cost[k] = FAILED
     low = high = 0
@@ -67,7 +78,7 @@ def _warp(work: Record, chain: Record, problem: Record) -> None:
             miss, off = _foot(target, point, _columns(curve, k + 1))[1], _foot(point, target, following)[1]
             beyond = max(math.sqrt(_dot(off, off)) - problem.slack[t], 0.0)
             store(work.warp_terms[0], k, problem.weights[t] * _dot(miss, miss))
-            store(work.warp_terms[1], k, stray * beyond * beyond)
+            store(work.warp_terms[1], k, load(work.stray, k) * beyond * beyond)
         for k in range(low, high):
             entering = (cost[k] if t else 0.0) + work.warp_terms[0, k] if free or k == here else FAILED
             passing = before + work.warp_terms[1, k]
@@ -151,18 +162,20 @@ def misfit(work: Record, chain: Record, problem: Record) -> float:
         for t in range(problem.count):
             work.timing[t] = chain.timing[t]
     else:
+        _weigh_samples(work, problem)
         _warp(work, chain, problem)
     if not problem.projections:
         total = _from_polygon(work, problem)
     for _ in range(problem.projections):
         total = _from_motion(work, chain, problem)
-    work.error, weight = math.sqrt(total), math.sqrt(problem.stray_weight / samples) * (not problem.held)
-    for k in range(samples):
-        t = work.owner[k]
+    strays = 0.0
+    for k in range(0 if problem.held else samples):
+        t, weight = work.owner[k], math.sqrt(work.stray[k])
         off = _foot(_column(work.curve, k), _row(problem.targets, t), _row(problem.targets, t + 1))[1]
         distance = math.sqrt(_dot(off, off)) + TINY
         grid.miss[0, k] = weight * max(distance - problem.slack[t], 0.0)
         gain = weight / distance * (distance > problem.slack[t])
         grid.mix[0, 0, k], grid.mix[0, 1, k], grid.mix[0, 2, k] = gain * off[0], gain * off[1], gain * off[2]
-        total += grid.miss[0, k] * grid.miss[0, k]
-    return total
+        strays += grid.miss[0, k] * grid.miss[0, k]
+    work.error, work.stray_error = math.sqrt(total), math.sqrt(strays)
+    return total + strays

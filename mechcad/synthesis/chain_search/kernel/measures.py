@@ -1,10 +1,11 @@
 """The figures that change along the motion and have a limit. Each is computed for every lane, into `lanes.value`."""
 
+import cmath
 import math
 
 from mechcad.synthesis.chain_search.kernel.jit import inline, inner
 from mechcad.synthesis.chain_search.kernel.packs import WIDTH, Pack, filled, load, store
-from mechcad.synthesis.chain_search.kernel.scratch import TINY, Record, dot, get, unit
+from mechcad.synthesis.chain_search.kernel.scratch import TINY, Record, dot, get
 from mechcad.synthesis.chain_search.records import (
     CLEARANCE,
     EFFORT,
@@ -16,20 +17,25 @@ from mechcad.synthesis.chain_search.records import (
 )
 
 FAR = 1e6
+DIRECTIONS = 16  # over half a turn, which leaves the play at most 0.5% short
+NEXT_DIRECTION = cmath.exp(1j * math.pi / DIRECTIONS)
+TIGHTNESS = 0.98
 
 
 @inner
 def measure(lanes: Record, work: Record, chain: Record, problem: Record, limit: Record, count: int) -> None:
     """More is worse, so a figure with a lower bound has its sign changed."""
-    kind, a, box = limit.kind, limit.a, problem.boxes[0]
+    kind, a, box, nodes = limit.kind, limit.a, problem.boxes[0], FIRST_NODE + 3 * chain.dyads
     if kind == CLEARANCE:
         clearance(lanes, work, a, limit.b, count)
         return
     for i in range(0, count, WIDTH):
         if kind == TRANSMISSION:
             value = 1 / (load(lanes.sine[a], i) + TINY)  # without bound, so that a dead point repels from afar
+        elif kind == PLAY and problem.fine:  # each joint has two holes
+            value = 2 * problem.gap * _summed_forces(lanes, nodes, i)
         elif kind == PLAY:
-            value = 2 * problem.gap * _summed_forces(lanes, FIRST_NODE + 3 * chain.dyads, i)
+            value = 2 * problem.gap * _summed_forces_roughly(lanes, nodes, i)
         elif kind == WITHIN:
             at = get(lanes.at, a, i)
             value = max(max(box[0, 0] - at.real, at.real - box[1, 0]), max(box[0, 1] - at.imag, at.imag - box[1, 1]))
@@ -45,23 +51,33 @@ def measure(lanes: Record, work: Record, chain: Record, problem: Record, limit: 
 
 @inline
 def _summed_forces(lanes: Record, nodes: int, i: int) -> Pack:
-    """Σ|F| over the joints, for a unit load in the direction that gives the most.
+    """The most that Σ|F| over the joints comes to, for a unit load in any of some directions."""
+    most, way = filled(0.0), 1 + 0j
+    for _ in range(DIRECTIONS):
+        forces, way = filled(0.0), way * NEXT_DIRECTION
+        for node in range(nodes):
+            if node != TRACER:
+                force = get(lanes.force[0], node, i) * way.real + get(lanes.force[1], node, i) * way.imag
+                forces += math.sqrt(dot(force, force))
+        most = max(most, forces)
+    return most
 
-    With A = the Gram matrix of a joint's forces under loads along x and y, that direction is taken to be the major axis
-    of Σ A / √(trace A). The sum is stationary there, so a small error in the direction costs next to nothing.
+
+@inline
+def _summed_forces_roughly(lanes: Record, nodes: int, i: int) -> Pack:
+    """A smooth bound on that sum in all directions, which the descent cannot cheat, less its usual excess.
+
+    Let A be the Gram matrix of a joint's forces under loads along x and y, and w = √(trace A). By the Cauchy-Schwarz
+    inequality, (Σ|F|)² ≤ Σw × the larger eigenvalue of ΣA/w, whose trace is Σw.
     """
-    twice, forces = filled(0j), filled(0.0)  # the direction's angle, doubled
+    trace, deviator = filled(0.0), filled(0j)
     for node in range(nodes):
         if node != TRACER:
             x, y = get(lanes.force[0], node, i), get(lanes.force[1], node, i)
-            twice += complex(dot(x, x) - dot(y, y), 2 * dot(x, y)) * (1 / math.sqrt(dot(x, x) + dot(y, y) + TINY))
-    twice = unit(twice)
-    for node in range(nodes):
-        if node != TRACER:
-            x, y = get(lanes.force[0], node, i), get(lanes.force[1], node, i)
-            square = 0.5 * ((1 + twice.real) * dot(x, x) + (1 - twice.real) * dot(y, y)) + twice.imag * dot(x, y)
-            forces += math.sqrt(max(square, 0.0) + TINY)
-    return forces
+            size = math.sqrt(dot(x, x) + dot(y, y) + TINY)
+            trace += size
+            deviator += complex(dot(x, x) - dot(y, y), 2 * dot(x, y)) * (1 / size)
+    return TIGHTNESS * math.sqrt(0.5 * trace * (trace + math.sqrt(dot(deviator, deviator))))
 
 
 @inner

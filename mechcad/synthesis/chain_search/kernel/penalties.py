@@ -36,7 +36,6 @@ from mechcad.synthesis.chain_search.records import (
 )
 
 NUDGE = 1e-7
-WINDOWS = 8
 EQUALITY = 15.0  # how much stiffer than a limit an equation is
 REST_WEIGHT = 0.5  # radians of input: the rate at an end of a stroke counts as a miss
 CARRIAGE = 1.3  # joint rooms between the two pins of a slider
@@ -53,7 +52,7 @@ def _listed(limits: Array, work: Record, kind: int, a: int, b: int, windows: int
 def list_limits(limits: Array, work: Record, chain: Record, problem: Record) -> None:
     """The limits along the motion that apply to this chain. The excess of each is gain × (figure - bound)."""
     work.limit_count = zero = number(0)
-    nodes, windows = FIRST_NODE + 3 * chain.dyads, number(WINDOWS)
+    nodes, windows = FIRST_NODE + 3 * chain.dyads, problem.windows
     _listed(limits, work, number(PLAY), zero, zero, windows, problem.play, 1 / problem.play if problem.play else 0.0)
     if problem.effort:
         _listed(limits, work, number(EFFORT), zero, zero, windows, problem.effort, 1 / problem.effort)
@@ -107,7 +106,7 @@ def penalise_motion(limits: Array, probes: Array, work: Record, chain: Record, p
                 work.excess[limit.kind] = max(work.excess[limit.kind], excess)
                 _probe(probes, work, index, grid.share[worst], gain, problem.stiffness * excess, 0)
             if limit.kind == PLAY:
-                work.play, weight = max(work.play, value), problem.play_weight / math.sqrt(WINDOWS)
+                work.play, weight = max(work.play, value), problem.play_weight / math.sqrt(limit.windows)
                 if weight:
                     _probe(probes, work, index, grid.share[worst], weight, weight * value, 1)
 

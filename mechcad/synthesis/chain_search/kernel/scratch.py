@@ -59,6 +59,8 @@ SCRATCH = np.dtype(
         ("unknowns", "f8", MOST_UNKNOWNS),
         ("timing", "f8", MOST_TARGETS),
         ("curve", "f8", (3, MOST_SAMPLES + WIDTH)),  # the polygon that stands for the motion
+        ("strides", "f8", MOST_SAMPLES + WIDTH),  # the length of the segment that ends at each sample
+        ("stray", "f8", MOST_SAMPLES + WIDTH),  # the weight of each sample's distance from the targets' lines
         ("owner", "i8", MOST_SAMPLES),  # the target last passed at each sample
         ("warp_terms", "f8", (2, MOST_SAMPLES + WIDTH)),
         ("warp_cost", "f8", MOST_SAMPLES),
@@ -73,6 +75,7 @@ SCRATCH = np.dtype(
         ("fit", "f8"),
         ("penalty", "f8"),
         ("error", "f8"),
+        ("stray_error", "f8"),
         ("play", "f8"),
         ("excess", "f8", 16),
         ("step", "f8", MOST_UNKNOWNS),

@@ -1,4 +1,4 @@
-"""Longer chains from good shorter ones: a new dyad takes over one node, and at first hardly changes its motion."""
+"""New chains from good ones: longer by a dyad that at first hardly changes the motion, or changed at random."""
 
 import numpy as np
 from numpy.random import Generator
@@ -6,10 +6,12 @@ from numpy.random import Generator
 from mechcad.geometry import Array
 from mechcad.synthesis.chain_search.engine import trace
 from mechcad.synthesis.chain_search.problem import Problem
-from mechcad.synthesis.chain_search.records import RRP, TRACER, node_count, places
+from mechcad.synthesis.chain_search.records import FIRST_NODE, RPR, RRP, RRR, TRACER, node_count, places
 from mechcad.synthesis.chain_search.seeds import (
     FIRST_DAMPING,
     SAMPLES,
+    carrier,
+    is_sound,
     other_base,
     random_kinds,
     scatter,
@@ -18,6 +20,9 @@ from mechcad.synthesis.chain_search.seeds import (
 
 DRAWS = 6  # for each child that is kept
 CHILDREN_OF_A_NODE = 4
+JUMP = 1.0, 3.0  # the range of a moved node's standard deviation
+REWIRED, REFITTED = 0.3, 0.15  # the shares of mutants with a pin on another link, and with another kind of dyad
+LOOSE_SINE = 0.1
 
 
 def favoured(rng: Generator, total: int, count: int) -> Array:
@@ -66,3 +71,31 @@ def _with_carrier(rng: Generator, problem: Problem, parent: Array, node: int) ->
     q = np.where(other == 0, at + 2 * scatter(rng, count), anchors + 0.6 * scatter(rng, count))
     set_dyad(rng, children, dyad, random_kinds(rng, problem, other), (one, other), p, q)
     return children
+
+
+def mutated(rng: Generator, problem: Problem, parents: Array, count: int) -> Array:
+    """At most `count` chains that run, each with one dyad of a parent changed.
+
+    The change spoils the fit. But the parent's timing is kept, and with it the descent often finds a better minimum.
+    """
+    chains = parents.take(favoured(rng, len(parents), 2 * DRAWS * count))
+    rows, dyads = np.arange(len(chains)), int(parents["dyads"][0])
+    nodes, links, kinds = places(chains), chains["links"], chains["kinds"]
+    dyad, side, luck = rng.integers(dyads, size=len(rows)), rng.integers(2, size=len(rows)), rng.random(len(rows))
+    p, kind = FIRST_NODE + 3 * dyad, kinds[rows, dyad]
+    is_output = problem.goal.has_output & (dyad == dyads - 1)
+    rewired = (luck < REWIRED) & (dyad > 0) & ((side == 0) | ~(is_output | (kind == RRP)))
+    refitted = (luck > 1 - REFITTED) & (kind != RRP) & problem.slides
+    links[rows, p + side, 0] = np.where(rewired, rng.integers(2 * dyad + 2), links[rows, p + side, 0])
+    kinds[rows, dyad] = np.where(refitted, RRR + RPR - kind, kind)
+    elbow = nodes[rows, p + 1] + 1j * (nodes[rows, p + 1] - nodes[rows, p]) * rng.standard_normal(len(rows))
+    nodes[rows, p + 2] = np.where(refitted, elbow, nodes[rows, p + 2] + 0.5 * rewired * scatter(rng, len(rows)))
+    for node in p + rng.integers(3, size=(2, len(rows))):
+        stays = rewired | refitted | ((node == 3 * dyads) & problem.record["output_pivot_frozen"])
+        nodes[rows, node] += ~stays * rng.uniform(*JUMP, len(rows)) * scatter(rng, len(rows))
+    for node in range(FIRST_NODE, node_count(dyads)):
+        if node % 3 != 1:
+            links[:, node, 0] = carrier(chains, links[:, node, 0])
+    chains["damping"] = FIRST_DAMPING
+    runs = is_sound(chains) & (trace(chains, problem.at(2, SAMPLES)).sines > LOOSE_SINE)
+    return chains.take(np.flatnonzero(runs)[:count])
