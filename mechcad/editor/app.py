@@ -2,8 +2,10 @@
 
 import io
 import json
+import os
 import zipfile
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from importlib.resources import files
 from pathlib import Path
@@ -178,7 +180,7 @@ class Editor:
 
 
 def _state(document: Document) -> dict[str, Any]:
-    data = document.data or {}
+    data, folder = document.data or {}, f"{document.path.parent}{os.sep}"
     return {
         "revision": document.revision,
         "text": document.text,
@@ -186,7 +188,7 @@ def _state(document: Document) -> dict[str, Any]:
         "scale": scale_of(data),
         "quantities": quantities(data, scale_of(data)),
         "rows": rows_of(data, document.path),
-        "findings": pointed(document.findings),
+        "findings": pointed(replace(f, message=f.message.replace(folder, "")) for f in document.findings),
         "canUndo": bool(document.done),
         "canRedo": bool(document.undone),
     }

@@ -28,6 +28,7 @@ def template_picture(name: str) -> dict[str, Any]:
     """
     design = load(template_path(name), {"search.effort": DRAFT_EFFORT})
     if (design.require.max_links or 4) > 4 or getattr(design.task, "dwell", None):
-        return {"curve": design.task.points} if isinstance(design.task, PathTask) else {}
+        task = design.task
+        return {"curve": task.points, "closed": task.closed} if isinstance(task, PathTask) else {}
     run = pipeline.solve(design.model_copy(update={"repeat": None, "load": (), "spring": ()}))
     return {"scene": scene_data(run)} if run.candidate else {}

@@ -10,7 +10,8 @@ from mechcad.findings import Finding
 
 _KEY = re.compile(rf"\b(?:{'|'.join(Design.model_fields)})(?:\.[\w-]+|\[\d+\])+")
 _NAMES = re.compile(r"\b([Jj]oint|[Ll]ink|[Pp]ose|[Pp]oint)s? ('?[\w-]+'?(?:(?:, | and )'?[\w-]+'?)*)")
-_INPUT = re.compile(r"\binput (-?\d+(?:\.\d+)?) (?:deg|mm)")
+_BOX = re.compile(r"'box (\d+)'")
+_INPUT = re.compile(r"\binput (?:is )?(-?\d+(?:\.\d+)?) (?:deg|mm)")
 
 
 def pointed(findings: Iterable[Finding]) -> list[dict[str, Any]]:
@@ -22,7 +23,8 @@ def pointed(findings: Iterable[Finding]) -> list[dict[str, Any]]:
 
 
 def _pointed(finding: Finding) -> dict[str, Any]:
-    keys = _KEY.findall(finding.message) or _KEY.findall(finding.remedy)
+    boxes = [f"obstacle[{number}]" for number in _BOX.findall(finding.message)]
+    keys = _KEY.findall(finding.message) + boxes or _KEY.findall(finding.remedy)
     about = [re.sub(r"\[(\d+)\]", lambda index: f".{int(index[1]) - 1}", key) for key in keys]
     for noun, names in _NAMES.findall(finding.message):
         for name in re.split(", | and ", names.replace("'", "")):

@@ -18,7 +18,7 @@ from mechcad.export.viewing.page.plots import plots_data
 from mechcad.export.viewing.page.region import region_content, region_of
 from mechcad.export.viewing.page.scene import scene_data
 from mechcad.export.viewing.page.summary import has_targets, spot_list, verdict_cards
-from mechcad.findings import Finding, MechcadError, error
+from mechcad.findings import Finding, MechcadError, error, listing
 from mechcad.geometry import Vec, Z, carry, vec
 from mechcad.kinematics.repeat import first_copy
 from mechcad.mechanism import Joint, Mechanism
@@ -91,11 +91,31 @@ def build_view(run: Run) -> dict[str, Any]:
         "ok": run.ok,
         "scene": scene_data(run) if run.bodies else None,
         "plots": plots_data(run),
-        "findings": pointed(run.findings),
-        "markup": verdict_cards(run) + (spot_list(run) or "") if run.bodies else "",
+        "chosen": run.chosen,
+        "findings": _build_findings(run),
+        "markup": (spot_list(run) or "") + verdict_cards(run) if run.bodies else "",
         "folder": str(run.folder or ""),
         "files": run.files,
     }
+
+
+def _build_findings(run: Run) -> list[dict[str, Any]]:
+    """The Parts tab lists the clashes, so one finding stands for them all. It is about whatever has a part in one."""
+    keep = "Click it below the drawing to keep it, so that the commands use it too."
+    others = pointed(
+        replace(f, remedy=keep) if f.code == "next-candidate" else f for f in run.findings if f.code != "clash"
+    )
+    if not (run.design and run.verdict and run.verdict.clashes):
+        return others
+    clashes = run.verdict.clashes
+    owners = {body.name: f"link:{body.link}" for body in run.bodies}
+    boxes = {f"box {k + 1}": k for k, obstacle in enumerate(run.design.obstacle) if obstacle.box}
+    owners |= {name: f"obstacle.{k}" for name, k in boxes.items()}
+    parts = dict.fromkeys(part for clash in clashes for part in clash.parts)
+    worst = listing(f"'{part}'" for part in clashes[0].parts)
+    message = f"{len(clashes)} pairs of parts clash, {worst} most." if clashes[1:] else f"{worst} clash."
+    (whole,) = pointed([error("clash", message, "Move or trim what is marked in red, and build again.")])
+    return [{**whole, "about": list(dict.fromkeys(owners[part] for part in parts if part in owners))}, *others]
 
 
 def _one_copy(candidate: Candidate, design: Design) -> Mechanism:

@@ -110,6 +110,7 @@ def test_half_finished_text_and_odd_names_show_as_text(user):
         user.press("[data-tab=settings]")
         assert path.read_text() == text
         assert text == whole or page.is_visible("#findings .error") or page.is_visible("#next-step")
+        assert text != "[task" or page.locator("#board[inert] .mark.sketch").count()  # the last drawing stays
         user.press("[data-tab=text]")
     user.press("[data-mode=space]")
     assert name in page.text_content("#links") and not page.query_selector("img")

@@ -93,3 +93,17 @@ def test_a_sketched_slider_crank_with_a_load(user):
     crank = math.dist(joints["A"]["at"], joints["B"]["at"])
     assert abs(solved["loads"]["effort"][0]) == pytest.approx(force * crank / 1000)
     assert f"{solved['loads']['peak_effort']:.2f} N·m" in user.page.text_content("#figures")
+
+
+def test_a_clash_is_listed_and_its_obstacle_is_marked_on_the_drawing(user):
+    path, page = user.open_template("slider-crank"), user.page
+    path.write_text(path.read_text() + "[[obstacle]]\nbox = [[-7, 22, 10], [7, 37, 200]]\n")  # on the crank's circle
+    page.wait_for_selector(".mark.obstacle", state="attached")
+    user.wait()
+    page.click("#build")
+    assert page.text_content("#build-verdict") == "Built, but it fails a check"
+    user.press("[data-mode=draw]")
+    marked = {own.get_attribute("data-key") for own in page.query_selector_all(".mark.at-error")}
+    assert {"obstacle.0", "link:rod"} <= marked and "link:slider" not in marked
+    user.press("#findings .error")
+    assert page.is_visible("#solids") and "box 1" in page.text_content(".spot[aria-pressed=true]")

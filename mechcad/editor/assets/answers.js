@@ -17,6 +17,8 @@ export class Answers extends EventTarget {
   earlier = null;
   /** What a running search says, with its best scene so far; null when none runs. */
   progress = null;
+  /** Whether a drag has left `result` behind, since its task has no quick draft. */
+  isWaiting = false;
   region = null;
   /** A running build's step, or a finished one. */
   building = null;
@@ -48,11 +50,22 @@ export class Answers extends EventTarget {
     Object.assign(this, { building: { step: "Finding the linkage" }, built: null });
     this.#tell("build");
     await this.#follow("build", signal, ({ built, refused, step, ...progress }) => {
+      if (built?.scene && built.chosen !== this.solved?.chosen) this.#showInstead(built);
       if (built || refused) Object.assign(this, { built: built ?? refused, building: null });
       else if (step) this.building = { step, ...progress };
       this.#tell("build");
     });
     if (this.building && !signal.aborted) this.stop();
+  }
+
+  /** Those of the build, while there is one. */
+  get findings() {
+    return (this.built ?? this.result).findings;
+  }
+
+  /** A build takes another candidate where the chosen one cannot be made. */
+  #showInstead({ chosen, plots }) {
+    if (this.solved?.candidates[chosen]) this.#take({ ...this.solved, chosen, plots, peakEffort: null, springs: [] }, this.solved.data, true);
   }
 
   /** Ends whatever the server is doing for the design as it was. */
@@ -66,13 +79,13 @@ export class Answers extends EventTarget {
 
   async #solve() {
     const { data, file } = this.design;
+    this.isWaiting = false;
     this.stop();
     if (!file.data) return this.#take({ ...NOTHING, findings: file.findings }, data);
     const finish = (result) => {
       if (this.solved?.candidates.length && !same(this.solved.data, data)) this.earlier = this.solved;
       [this.#isSolved, this.progress, this.livePaths] = [true, null, null];
       this.#take({ ...result, findings: [...result.findings, ...file.findings] }, data, true);
-      this.#tell("progress");
     };
     this.progress = { step: "Searching" };
     this.#tell("progress");
@@ -122,12 +135,19 @@ export class Answers extends EventTarget {
   #askDraft = oneAtATime(async ({ data, message, since }) => {
     const began = performance.now();
     const result = this.progress ? null : await post("draft", { ...message, pivots: this.#pivotsToFollow(data) }).catch(() => null);
-    if (!result || this.#isSolved) return;
+    if (this.#isSolved || this.progress) return;
+    if (!result) return this.#wait();
     if (result.candidates.length) this.timings.push(["linkage", since]);
     this.#take(result, data);
     const rest = Math.min(PATHS_ALONE_TIMES * (performance.now() - began), 1000 * PATHS_ALONE_MOST_SECONDS);
     if (this.livePaths) await new Promise((resume) => setTimeout(resume, rest));
   });
+
+  #wait() {
+    if (this.isWaiting) return;
+    this.isWaiting = true;
+    this.#tell("progress");
+  }
 
   /** Those of the linkage on show, unless the drag itself is choosing the pivots. */
   #pivotsToFollow(data) {
@@ -146,9 +166,9 @@ export class Answers extends EventTarget {
   }
 
   #take(result, data, isWhole = false) {
-    this.result = { ...result, data };
+    Object.assign(this, { result: { ...result, data }, isWaiting: false });
     if (isWhole) this.solved = this.result;
-    this.#tell("answer");
+    this.#tell("answer", "progress");
   }
 
   #tell(...types) {

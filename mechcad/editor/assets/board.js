@@ -37,6 +37,8 @@ export class Board extends EventTarget {
   isFree = false;
   /** Whether the view still follows the design, since the user has not yet touched it. */
   follows = true;
+  /** Whether it will make room for the next linkage that is found, unless the user touches it first. */
+  makesRoom = false;
   marks = [];
   selection = null;
   /** Shapes that a tool shows while it is in use. */
@@ -56,7 +58,7 @@ export class Board extends EventTarget {
       this.select(null);
     });
     design.addEventListener("change", () => this.redraw());
-    answers.addEventListener("answer", () => this.redraw());
+    for (const type of ["answer", "build"]) answers.addEventListener(type, () => this.redraw());
     for (const type of ["paths", "progress"]) answers.addEventListener(type, this.repaint);
   }
 
@@ -117,7 +119,7 @@ export class Board extends EventTarget {
 
   pan(pixels) {
     this.centre = this.place(minus(scaled(this.size, 0.5), pixels));
-    this.follows = false;
+    this.follows = this.makesRoom = false;
     this.redraw();
   }
 
@@ -165,6 +167,7 @@ export class Board extends EventTarget {
       [this.size, this.#stale] = [size, true];
     }
     if (this.#stale && this.follows) this.fit();
+    if (this.#stale) this.#mindTheEdges();
     const isMoving = Boolean(this.answers.candidate) && this.player.value !== 0;
     byId("marks").classList.toggle("moving", isMoving);
     paintPaper(this, isMoving);
@@ -174,12 +177,22 @@ export class Board extends EventTarget {
     performance.clearMeasures();
   }
 
+  /** A linkage may be found beyond the edges. The view must not shift under the user's hand, so Fit lights up. */
+  #mindTheEdges() {
+    const { design, answers } = this;
+    if (design.isDragged || design.isSaving || answers.progress) return;
+    const isOut = ({ at }) => this.pixel(at).some((value, axis) => value < 0 || value > this.size[axis]);
+    if (this.makesRoom && this.sketch.all.some(isOut)) this.fit();
+    this.makesRoom = false;
+    byId("fit").classList.toggle("advised", this.sketch.all.some(isOut));
+  }
+
   #drawMarks() {
     this.#stale = false;
     this.marks = this.#allMarks();
     const groups = this.marks.map((mark, index) => {
       const key = keyOf(mark);
-      const level = this.answers.result.findings.find((finding) => isAbout(finding, mark))?.level;
+      const level = this.answers.findings.find((finding) => isAbout(finding, mark))?.level;
       const classes = [mark.style, level && `at-${level}`, key === this.selection && "selected", mark.drag && "movable"];
       const attributes = { "data-index": index, "data-key": key, "data-handle": mark.part ?? "" };
       return svg(`g.mark.${classes.filter(Boolean).join(".")}`, attributes, mark.shapes);

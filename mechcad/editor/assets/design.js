@@ -28,7 +28,7 @@ export class Design extends EventTarget {
   async open(name) {
     await this.#queue;
     const file = name && (await get("design", { name }));
-    Object.assign(this, { name, file });
+    Object.assign(this, { name, file, data: {} });
     if (!file) return;
     this.#tell("open");
     this.#replace(file);
@@ -68,6 +68,7 @@ export class Design extends EventTarget {
 
   /** Shows a change without saving it. Each call starts again from the data as it was before the drag. */
   drag(change, wantsDraft = true) {
+    if (!this.file.data) return;
     this.#before ??= this.data;
     const data = changed(this.#before, change);
     if (same(data, this.data)) return;
@@ -122,7 +123,9 @@ export class Design extends EventTarget {
   #replace(file) {
     this.#round++;
     this.#before = null;
-    Object.assign(this, { file: { ...file, conflict: false }, data: file.data ?? {}, isDragged: false });
+    // While the text does not parse, the drawing stays as it last was.
+    const { scale, quantities, rows } = file.data ? file : this.file;
+    Object.assign(this, { file: { ...file, scale, quantities, rows, conflict: false }, data: file.data ?? this.data, isDragged: false });
     this.#tell("change", "saved");
   }
 

@@ -11,6 +11,12 @@ const UNITS = [
   [/^force$/, "N"], [/^torque$/, "N·m"], [/^mass$/, "kg"], [/^inertia$/, "kg·m²"], [/^rate$/, "N/mm"], [/^gravity$/, "m/s²"],
 ];
 
+const COLUMNS = [
+  [/^(at|box|within|.*_in|axis|slide|ball|force|gravity|points|near)$/, ["x", "y", "z"]],
+  [/^(velocity|acceleration|jerk)$/, ["x", "y", "angle"]],
+  [/^pairs$/, ["input", "output"]], [/^range$/, ["from", "to"]], [/_length$/, ["least", "most"]],
+];
+
 const labelOf = (key) => (typeof key === "number" ? `${key + 1}` : key.replaceAll("_", " "));
 const gistOf = (value) => Object.entries(tableOf(value)).map(([key, own]) => `${key} ${textOf(own).replaceAll('"', "")}`).join(" · ");
 const isLong = (value) => Array.isArray(value) && value.length > 8;
@@ -172,9 +178,11 @@ export class Form {
       if (kept.some((row) => row.length < (vector.minItems ?? 1) || row.includes(undefined))) return false;
       this.write(path, inner ? kept : kept[0]);
     };
+    const columns = COLUMNS.find(([pattern]) => pattern.test(path.findLast((step) => typeof step === "string")))?.[1] ?? [];
     const inputs = rows.map((row, r) =>
-      Array.from({ length: Math.min(vector.maxItems ?? 3, 3) }, (_, k) => this.#input([...path, ...(inner ? [r] : []), k].join("."), row[k], "", take)),
+      Array.from({ length: Math.min(vector.maxItems ?? 3, 3) }, (_, k) => this.#input([...path, ...(inner ? [r] : []), k].join("."), row[k], columns[k], take)),
     );
+    for (const input of inputs.flat()) input.title = input.placeholder;
     return element("span", { className: "grid", style: `--columns: ${inputs[0].length}` }, ...inputs.flat());
   }
 

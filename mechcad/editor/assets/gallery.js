@@ -34,10 +34,10 @@ export function showGallery({ folder, designs, jobs, others }, open) {
   byId("others").replaceChildren(...others.map(tile));
 }
 
-function curvePicture(curve) {
+function curvePicture(curve, closed) {
   const points = curve.map(([x, y]) => [x, -y]);
   const [low, high] = boxRound(points);
-  return made(svg("svg", { viewBox: [low[0], low[1], high[0] - low[0], high[1] - low[1]] }, line("curve.target", points)));
+  return made(svg("svg", { viewBox: [low[0], low[1], high[0] - low[0], high[1] - low[1]] }, line("curve.target", points, closed)));
 }
 
 /** Each picture needs a solve, so they are asked for one at a time, and only while they are on the screen. */
@@ -46,8 +46,8 @@ function whenSeen(picture, name) {
   const fill = async () => {
     if (!isSeen || !picture.clientWidth || picture.firstChild) return;
     if (!pictures.has(name)) pictures.set(name, await get("template", { name }).catch(() => ({})));
-    const { scene, curve } = pictures.get(name);
-    picture.replaceChildren(scene ? miniature(scene) : curve ? curvePicture(curve) : icon("link"));
+    const { scene, curve, closed } = pictures.get(name);
+    picture.replaceChildren(scene ? miniature(scene) : curve ? curvePicture(curve, closed) : icon("link"));
   };
   new IntersectionObserver((entries) => {
     isSeen = entries.at(-1).isIntersecting;

@@ -1,12 +1,13 @@
 // The mouse and the keys on the board, and the rail of tools beside it.
 
-import { byId, element, shown } from "../page/data.js";
+import { byId, element, setText, shown } from "../page/data.js";
 import { keyOf } from "./board.js";
 import { icon, line } from "./shapes.js";
 import { SELECT, TOOL_GROUPS } from "./tools.js";
 import { apart, minus, plus, scaled, tidy } from "./values.js";
 
 const CLICK_PIXELS = 4;
+const TYPED_KINDS = ["function", "stroke"];
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 export class Pointer {
@@ -26,7 +27,7 @@ export class Pointer {
       if (this.#gesture) return;
       document.activeElement?.blur(); // so that a typed value is taken first
       marks.setPointerCapture(event.pointerId);
-      board.follows = false;
+      board.follows = board.makesRoom = false;
       const mark = board.marks[event.target.closest(".mark")?.dataset.index];
       const pixel = pixelOf(event);
       this.#gesture = { start: pixel, isClick: true, ...this.#begin(event.button, mark, pixel) };
@@ -34,7 +35,7 @@ export class Pointer {
     marks.addEventListener("pointermove", (event) => {
       const [pixel, gesture] = [pixelOf(event), this.#gesture];
       const place = board.snap(board.place(pixel)).map((value) => shown(value, board.reach(300)));
-      byId("pointer").textContent = `${place.join(", ")} ${this.design.units}`;
+      setText(byId("pointer"), `${place.join(", ")} ${this.design.units}`);
       if (gesture?.isClick && apart(pixel, gesture.start) > CLICK_PIXELS) gesture.isClick = false;
       if (gesture && !gesture.isClick) gesture.move(pixel);
     });
@@ -58,8 +59,13 @@ export class Pointer {
     if (tool.atRest) this.board.player.jump(0);
     if (tool !== SELECT) this.board.select(null);
     for (const [own, button] of this.buttons) button.setAttribute("aria-pressed", own === tool);
-    byId("tool-hint").textContent = tool.hint;
+    this.#showHint();
     byId("marks").classList.toggle("drawing", tool !== SELECT);
+  }
+
+  #showHint() {
+    const isTyped = this.tool === SELECT && TYPED_KINDS.includes(this.design.task.kind);
+    setText(byId("tool-hint"), isTyped ? "This task is typed under Settings. Boxes, loads and springs can be drawn here." : this.tool.hint);
   }
 
   #connectButtons() {
@@ -85,7 +91,7 @@ export class Pointer {
     for (const [{ kinds, needs }, button] of this.buttons) {
       button.hidden = Boolean((kinds && !kinds.includes(task.kind)) || (needs && !data[needs]));
     }
-    if (this.tool && !this.buttons.get(this.tool).hidden) return;
+    if (this.tool && !this.buttons.get(this.tool).hidden) return this.#showHint();
     const first = TOOL_GROUPS[0].find((tool) => tool.change && tool.kinds.includes(task.kind));
     this.use(first && Object.keys(task).length === 1 ? first : SELECT);
   }
@@ -141,6 +147,7 @@ export class Pointer {
         scribble([]);
         if (isKept) apply(isClick);
         design.drop(isKept);
+        board.makesRoom = isKept && !isClick && Boolean(tool.makesRoom);
         if (!tool.stays) this.use(SELECT);
         if (isKept && Array.isArray(made)) board.select(made.join("."));
       },

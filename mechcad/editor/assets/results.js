@@ -1,6 +1,6 @@
 // The answer in words and figures: the candidates, the chosen one's figures, the search's progress and the findings.
 
-import { byId, element, shown } from "../page/data.js";
+import { byId, element, setText, shown } from "../page/data.js";
 import { miniature } from "./miniature.js";
 import { setAt } from "./values.js";
 
@@ -53,10 +53,10 @@ export function showFigures({ design, candidate, result }, makeSketch) {
 }
 
 /** The strip keeps the last whole solve during a drag, and rests, so that the drag has the computer to itself. */
-export function showCandidates({ design, result, solved, progress }) {
+export function showCandidates({ design, result, solved, progress, isWaiting }) {
   const strip = byId("candidates");
   strip.hidden = design.task.kind === "linkage";
-  strip.classList.toggle("resting", result !== solved || Boolean(progress));
+  strip.classList.toggle("resting", result !== solved || Boolean(progress) || isWaiting);
   if (strip.solved === solved) return;
   strip.solved = solved;
   const cards = (solved?.ok || solved?.candidates.length > 1 ? solved.candidates : []).map((candidate, k) => {
@@ -68,13 +68,15 @@ export function showCandidates({ design, result, solved, progress }) {
   const { scrollLeft } = strip;
   strip.replaceChildren(...(cards.length ? cards : [none]));
   strip.scrollLeft = scrollLeft;
+  cards[solved?.chosen]?.scrollIntoView({ block: "nearest", inline: "nearest" });
 }
 
-export function showProgress({ design, progress }) {
-  byId("search").hidden = !progress;
-  byId("editor").classList.toggle("searching", Boolean(progress));
+export function showProgress({ design, progress, isWaiting }) {
+  const isBusy = Boolean(progress) || isWaiting;
+  [byId("search").hidden, byId("search-progress").hidden] = [!isBusy, !progress];
+  byId("editor").classList.toggle("searching", isBusy);
   byId("editor").classList.toggle("has-best", Boolean(progress?.best));
-  if (!progress) return;
+  if (!progress) return setText(byId("search-words"), isWaiting ? "The search starts when you let go." : "");
   const best = Number.isFinite(progress.error) ? ` · best so far ${amount(design, progress.error, progress.unit)}` : "";
   byId("search-words").textContent = `${progress.step}${best}`;
   setProgress(byId("search-progress"), progress);

@@ -102,7 +102,7 @@ export function* boxMarks(board, boxPath, title, style, path = boxPath) {
   const corners = [a, [b[0], a[1]], b, [a[0], b[1]]];
   const pixels = corners.map((corner) => board.pixel(corner));
   const topLeft = [0, 1].map((axis) => Math.min(...pixels.map((pixel) => pixel[axis])));
-  const common = { path, title, style: `box.${style}`, remove: (data) => setAt(data, path) };
+  const common = { path, fields: [boxPath], title, style: `box.${style}`, remove: (data) => setAt(data, path) };
   const shapes = [line("reach", pixels, true), line("area", pixels, true), words("name", plus(topLeft, [7, 16]), title)];
   yield { ...common, at: a, extent: corners, shapes, drag: (to) => set(to, plus(b, minus(to, a))) };
   const resized = [(to) => set(to, b), ([x, y]) => set([a[0], y], [x, b[1]]), (to) => set(a, to), ([x, y]) => set([x, a[1]], [b[0], y])];

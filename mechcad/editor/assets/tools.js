@@ -3,6 +3,7 @@
 // `change(board, stroke)` returns the change to the design, or nothing; that change may return the path to select.
 // A stroke has `from` and `to` (snapped), `trail` (every free place on the way), and `isClick`.
 // A `live` tool's change shows during the drag. A tool with `pick` acts at once, with no stroke.
+// After a stroke of one that `makesRoom`, the view widens to show the linkage that is found.
 
 import { element } from "../page/data.js";
 import { FILE_KEYS } from "./design.js";
@@ -30,7 +31,7 @@ const pose = {
 };
 
 const curve = {
-  label: "Curve", icon: "curve", key: "c", kinds: ["path", "six-bar"], stays: true, yields: true, scribble: "trail",
+  label: "Curve", icon: "curve", key: "c", kinds: ["path", "six-bar"], stays: true, yields: true, scribble: "trail", makesRoom: true,
   hint: "Drag to draw the curve, and end at its start to close it. Or click its points one by one.",
   change: (board, { from, trail, isClick }) => (data) => {
     delete data.task.input_angles;
@@ -170,7 +171,7 @@ const boxes = [
   box("Fixed pivots", "fixed", SEARCHED, "in which the fixed pivots must lie", limit("fixed_pivots_in")),
   box("Moving pivots", "moving", SEARCHED, "in which the moving pivots must lie at the start", limit("moving_pivots_in")),
   box("Space", "space", null, "that every part must stay inside", limit("within")),
-  box("Obstacle", "obstacle", null, "that no part may touch", (data, corners, { design }) =>
+  box("Obstacle", "obstacle", null, "that no part may touch. Build steers the parts round it, or shows where they clash", (data, corners, { design }) =>
     append(data, ["obstacle"], { box: corners.map((corner, k) => [...corner, rounded(OBSTACLE_DEPTH[k] / design.file.scale)]) }),
   ),
 ];

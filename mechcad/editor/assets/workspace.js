@@ -103,6 +103,7 @@ export class Workspace {
     setText(byId("saved"), design.isSaving || design.isDragged ? "Saving…" : "Saved");
     this.player.hold(design.isDragged); // so that the drag is all that moves
     [byId("undo").disabled, byId("redo").disabled] = [!file.canUndo, !file.canRedo];
+    for (const id of ["board", "tools", "settings"]) byId(id).inert = !file.data;
     byId("modes").firstElementChild.disabled = !isFlat;
     if (this.isNew) this.#showTab(!file.data ? "text" : isFlat && DRAWN_KINDS.includes(task.kind) ? "results" : "settings");
     if (this.isNew || !isFlat) this.#showMode(isFlat ? "draw" : "space");
@@ -137,12 +138,12 @@ export class Workspace {
   }
 
   #showScene() {
-    const { built, result, candidate, earlier, progress } = this.answers;
+    const { built, result, candidate, earlier, progress, findings } = this.answers;
     const scene = built?.scene ?? progress?.best ?? candidate?.scene ?? NO_SCENE;
     if (scene !== this.scene) this.player.load((this.scene = scene));
     if (byId("editor").dataset.mode === "space" && this.viewer.scene !== scene) this.viewer.show(scene);
     this.plots.show(inReadingOrder((built?.scene ? built : result).plots), built?.scene ? [] : earlier?.plots);
-    showFindings((built ?? result).findings, (finding) => this.#pointAt(finding));
+    showFindings(findings, (finding) => this.#pointAt(finding));
   }
 
   #showBuild() {
@@ -160,6 +161,7 @@ export class Workspace {
 
   #pointAt(finding) {
     const { board, player, form } = this;
+    if (finding.code === "clash") return this.#showClash();
     const mark = byId("editor").dataset.mode === "draw" && board.marks.findLast((own) => isAbout(finding, own));
     const key = finding.about.find((own) => !own.includes(":"));
     if (finding.input !== null && player.motion) player.jump(finding.input);
@@ -173,6 +175,12 @@ export class Workspace {
       field?.scrollIntoView({ block: "center" });
       field?.querySelector("input, select")?.focus();
     }
+  }
+
+  #showClash() {
+    this.#showTab("parts");
+    this.#showMode("space");
+    byId("parts").querySelector(".spot").click();
   }
 
   #makeSketch() {

@@ -112,7 +112,7 @@ export class Player {
   show() {
     byId("scrubber").value = this.value;
     const text = shown(this.value, this.high - this.low, this.playing ? 4 : 5);
-    setText(byId("input-value"), `${text} ${this.motion?.unit ?? ""}`);
+    setText(byId("input-value"), this.motion ? `${text} ${this.motion.unit}` : "");
     for (const listener of this.listeners) listener();
   }
 

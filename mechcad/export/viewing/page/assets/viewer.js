@@ -139,11 +139,13 @@ export class Viewer {
     if (resized || !camera.cloud) camera.fit(camera.cloud ?? this.sweep(), [width, height]);
     const [poses, view, toPixels] = [this.linkPoses(), camera.view, camera.toPixels];
     const visible = (item) => !this.hidden.has(item.link);
+    // An obstacle can swallow the part that it clashes with.
+    const hidesClash = ({ link }) => focus.spot?.clash && scene.links[link].name === "obstacles";
     const items = scene.bodies.filter(visible).map((body) => ({
       mesh: body.mesh,
       toView: product(view, this.bodyPose(body, poses)),
       colour: this.colourOf(body),
-      ghost: Boolean(focus) && !focus.picked(body),
+      ghost: Boolean(focus) && (!focus.picked(body) || hidesClash(body)),
     }));
     this.solids?.draw(items, camera.toClip);
     // The strokes belong to the assembled mechanism, so they fade as it comes apart.
