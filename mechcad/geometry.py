@@ -1,5 +1,6 @@
 """Array types and rigid transforms. A transform is a 4x4 matrix; leading axes are batches."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,13 @@ def flat(points: ArrayLike) -> Any:
 def unit(vectors: ArrayLike) -> Array:
     array = np.asarray(vectors, float)
     return array / np.linalg.norm(array, axis=-1, keepdims=True)
+
+
+def stacked(arrays: Iterable[Any]) -> Array:
+    """Arrays [..., k] of any shapes that broadcast, side by side."""
+    parts = [np.atleast_1d(array) for array in arrays] or [np.full(1, np.nan)]
+    shape = np.broadcast_shapes(*(part.shape[:-1] for part in parts))
+    return np.concatenate([np.broadcast_to(part, (*shape, part.shape[-1])) for part in parts], axis=-1)
 
 
 def wrapped(angles: Any) -> Any:

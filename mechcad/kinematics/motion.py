@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from mechcad.geometry import Array, carry, frame, inverse
 from mechcad.mechanism import Mechanism
 
+DEAD_POINT_MARGIN = 0.05  # a range that nobody chose ends this share of the way short of a dead point
+
 
 @dataclass(frozen=True)
 class Event:

@@ -26,6 +26,11 @@ Measures = Mapping[Measure, Array]
     play          as the report defines it
     effort        the drive's peak, as a share of `max_effort`
 """
+# A penalty gives way a little, and samples miss the extremes between them. So a search aims this far inside a limit.
+MARGINS: Mapping[Measure, float] = dict.fromkeys(("lengths", "fixed", "moving"), 1e-4)
+MARGINS = {**MARGINS, "transmission": 1e-3, "error": 1e-3, "swept": 3e-3, "play": 3e-3, "effort": 3e-3}
+GRASHOF_GAP = 1e-3  # keeps a required type clear of the change point
+_SHORTEST_LINK = ("crank-rocker", "double-rocker", "rocker-crank", "drag-link")
 
 
 @dataclass(frozen=True)
@@ -73,10 +78,22 @@ def limits_of(require: Require) -> Mapping[Measure, Limit]:
     return {limit.measure: limit for limit in limits}
 
 
-def excesses(require: Require, measures: Measures, size: float) -> dict[str, Array]:
-    """`Limit.excess` by key, for each limit that the design sets and whose measure is given."""
-    limits = limits_of(require).values()
-    return {limit.key: limit.excess(measures[limit.measure], size) for limit in limits if limit.measure in measures}
+def excesses(require: Require, measures: Measures, size: float, margins: Mapping[Measure, float]) -> dict[str, Array]:
+    """`Limit.excess` plus its margin, by key, for each limit that the design sets and whose measure is given."""
+    limits = (limit for measure, limit in limits_of(require).items() if measure in measures)
+    return {each.key: each.excess(measures[each.measure], size) + margins.get(each.measure, 0) for each in limits}
+
+
+def grashof_excess(require: Require, lengths: Array) -> Array:
+    """How far four-bars are from the Grashof type asked for. `lengths` [..., 4] are crank, coupler, follower, frame."""
+    shares = lengths / lengths.sum(axis=-1, keepdims=True)
+    excess = shares[..., :0]
+    if require.type in _SHORTEST_LINK:
+        index = _SHORTEST_LINK.index(require.type)
+        excess = 2 * (shares[..., index, None] + np.delete(shares, index, axis=-1)) - 1
+    elif require.type == "triple-rocker":
+        excess = 1 - 2 * (shares.min(axis=-1, keepdims=True) + shares.max(axis=-1, keepdims=True))
+    return np.nan_to_num(excess + GRASHOF_GAP, nan=-1)
 
 
 def distance_to_boxes(require: Require, place: complex) -> float:

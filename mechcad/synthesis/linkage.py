@@ -4,12 +4,11 @@ from mechcad.design import Design
 from mechcad.design.linkage import LinkageTask
 from mechcad.kinematics.motion import Mover
 from mechcad.kinematics.sketch import fit_sketch
-from mechcad.synthesis.proposal import Fit, Proposal, Proposals
+from mechcad.synthesis.proposal import Fit, Proposal, Proposals, task_of
 
 
 def synthesise(design: Design) -> Proposals:
-    task = design.task
-    assert isinstance(task, LinkageTask)
+    task = task_of(design, LinkageTask)
     return Proposals([Proposal(fit_sketch(task.sketch(), task.pair_lengths()))], every_root=True)
 
 

@@ -10,19 +10,20 @@ A method is a module with two functions:
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mechcad.design import Design
-from mechcad.findings import Finding, warning
+from mechcad.findings import Finding, error, warning
 from mechcad.geometry import Array, carry, flat, wrapped
 from mechcad.kinematics.motion import Mover
 from mechcad.mechanism import Mechanism
 
 OUT_OF_REACH = "positions_out_of_reach"  # in a proposal's details; counted from 1
 MOVED_AT_ONCE = 2000  # inputs, which bounds the memory
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,11 @@ class Fit:
         return float(np.degrees(1)) if self.unit == "deg" else 1.0
 
 
+def task_of(design: Design, kind: type[T]) -> T:
+    assert isinstance(design.task, kind)
+    return design.task
+
+
 def output_fit(mover: Mover, inputs: ArrayLike, outputs: ArrayLike) -> Fit:
     """The worst miss of the output joint's turn or travel, over those of the inputs that can be reached."""
     assert mover.mechanism.output is not None
@@ -105,9 +111,12 @@ def traced_at(mover: Mover, inputs: Array) -> Array:
     return np.concatenate([flat(carry(mover.poses(part)[:, link], point.at)) for part in parts])
 
 
-def or_near_fit(may_approximate: bool) -> str:
-    """The end of a remedy, where the design has not allowed a best fit."""
-    return "" if may_approximate else ", or set require.max_error to accept a near fit"
+def change_it(what: str, may_approximate: bool) -> str:
+    return f"Change the {what} a little{'' if may_approximate else ', or set require.max_error to accept a near fit'}."
+
+
+def nothing_feasible(message: str, *remedies: str) -> Finding:
+    return error("nothing-feasible", message, " ".join(filter(None, (*remedies, "The nearest miss follows."))))
 
 
 def more_links(design: Design) -> str:

@@ -69,10 +69,8 @@ def _items(measure: Measure, motion: Motion) -> dict[str, np.ndarray]:
         return {}
     fixed = measure == "fixed"
     places = {f"Pivot {name}": flat([joint.at]) for name, joint in pins.items() if (GROUND in joint.links) == fixed}
-    in_frame = [
-        name for name in slots if fixed and mechanism.plane is not None and GROUND in mechanism.joints[name].links
-    ]
-    return places | {f"The slot of {name}": flat(slots[name]).ravel() for name in in_frame}
+    framed = slots.keys() & mechanism.joints_of(GROUND) if fixed and mechanism.plane is not None else set()
+    return places | {f"The slot of {name}": flat(slots[name]).ravel() for name in sorted(framed)}
 
 
 def _breach(limit: Limit, name: str, value: float, fit: Fit) -> str:

@@ -50,7 +50,8 @@ def solved(design: Design, method: Method, measure: Measurer) -> Solution:
 def _attempt(design: Design, aim: Design, method: Method, measure: Measurer) -> tuple[Solution, list[Candidate]]:
     """Searches for `aim` and verifies for `design`. Also returns the candidates that fail."""
     try:
-        proposals = method(aim)
+        with np.errstate(all="ignore"):  # a trial linkage that cannot close gives NaN, and is dropped
+            proposals = method(aim)
     except NoAnswer as refusal:
         return Solution(findings=refusal.findings), []
     verified: list[Candidate] = []

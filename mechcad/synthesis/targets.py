@@ -7,8 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from mechcad.findings import InputError, error
+from mechcad.design.requirements import LINK_COUNTS, Require
+from mechcad.findings import InputError, NoAnswer, error, suggestion
 from mechcad.geometry import Array
+from mechcad.kinematics.planar.four_bars import NONE, TYPES
+
+MOST_EXACT = 5  # conditions that a four-bar can meet exactly
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,16 @@ def refuse_coincident(places: Mapping[str, complex], tolerance: float) -> None:
         if abs(places[first] - places[second]) <= tolerance:
             message = f"{first} and {second} are at the same place."
             raise InputError(error("coincident-points", message, f"Move or remove {second}."))
+
+
+def check_four_links(require: Require) -> None:
+    if require.type not in (None, "four-bar", *TYPES[:NONE]):
+        remedy = suggestion(str(require.type), [*TYPES[:NONE], *LINK_COUNTS])
+        raise InputError(error("unknown-type", f"require.type: '{require.type}' is no four-bar.", remedy))
+
+
+def other_type(message: str) -> NoAnswer:
+    return NoAnswer(error("require-type", message, "Change require.type, or leave it out."))
 
 
 def one_way(values: Array) -> bool:

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from mechcad.design import Design
-from mechcad.findings import Finding, error, has_error, listing, warning
+from mechcad.findings import Finding, NoAnswer, error, has_error, listing, warning
 from mechcad.geometry import TURN, Array, flat
 from mechcad.kinematics import mover_for
 from mechcad.kinematics.classify import mechanism_type
 from mechcad.kinematics.measures import SAMPLES, Stroke, closure_gaps, least, stroke_of
-from mechcad.kinematics.motion import Mover
+from mechcad.kinematics.motion import DEAD_POINT_MARGIN, Mover
 from mechcad.mechanics.analysis import design_loads, load_findings
 from mechcad.mechanics.play import Play, measure_play, play_findings
 from mechcad.mechanism import GROUND, Mechanism
@@ -25,7 +25,6 @@ from mechcad.synthesis.requirements import unmet_limits, unmet_structure
 
 POOR_TRANSMISSION = radians(30)
 LOCKING = radians(3)
-DEAD_POINT_MARGIN = 0.05  # of the way from the reference to a dead point
 MOST_TARGETS = 241
 CLOSURE = 1e-5  # of the mechanism's size
 
@@ -128,10 +127,19 @@ def verify(design: Design, proposal: Proposal, measure: Measurer) -> Candidate:
     )
 
 
-def with_useful_range(design: Design, proposal: Proposal, binding: float) -> Proposal:
+def faults(design: Design, proposal: Proposal, measure: Measurer) -> list[Finding]:
+    """The errors that the verifier finds in a proposal."""
+    try:
+        findings = verify(design, proposal, measure).findings
+    except NoAnswer as refusal:
+        findings = refusal.findings
+    return [finding for finding in findings if finding.level == "error"]
+
+
+def with_useful_range(design: Design, proposal: Proposal, binding: float, share: float = 0.5) -> Proposal:
     """Gives a crank only the task's span, if on the rest of its turn it would bind or break a limit.
 
-    It binds where the transmission angle is under `binding` and under half of its worst within the span.
+    It binds where the transmission angle is under `binding` and under `share` of its worst within the span.
     """
     mover, inputs = mover_for(proposal.mechanism), proposal.precision_inputs
     span, period = (min(inputs), max(inputs)), mover.reach.period
@@ -140,7 +148,7 @@ def with_useful_range(design: Design, proposal: Proposal, binding: float) -> Pro
     within, beyond = (least(mover.transmission, part)[1] for part in (span, (span[1], span[0] + period)))
     motion = mover.motion(np.linspace(0, period, SAMPLES))
     breaks = any(unmet_limits(design.require, motion, Fit(), {"transmission": beyond})) or design.require.max_effort
-    if beyond >= min(binding, within / 2) and not breaks:
+    if beyond >= min(binding, share * within) and not breaks:
         return proposal
     return replace(proposal, mechanism=replace(proposal.mechanism, range=span))
 
@@ -148,9 +156,7 @@ def with_useful_range(design: Design, proposal: Proposal, binding: float) -> Pro
 def _targets(design: Design, proposal: Proposal, fit: Fit) -> Array:
     """The inputs at which play counts. A long table's are thinned, and a formula's are its whole swing."""
     inputs = fit.inputs if design.task.kind == "function" else np.array(proposal.precision_inputs)
-    return (
-        inputs[np.unique(np.linspace(0, len(inputs) - 1, MOST_TARGETS).round().astype(int))] if len(inputs) else inputs
-    )
+    return inputs[np.linspace(0, len(inputs) - 1, min(len(inputs), MOST_TARGETS)).round().astype(int)]
 
 
 def _range(proposal: Proposal, mover: Mover) -> tuple[float, float]:

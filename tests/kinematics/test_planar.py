@@ -13,7 +13,7 @@ from mechcad.kinematics import mover_for
 from mechcad.kinematics.classify import mechanism_type
 from mechcad.kinematics.measures import closure_gaps
 from mechcad.kinematics.planar.mover import DyadMover
-from mechcad.synthesis.chains import four_bar, slider_crank, swinging_block
+from tests.four_links import four_bar, slider_crank, swinging_block
 
 TURN = np.linspace(0, 2 * np.pi, 721)
 

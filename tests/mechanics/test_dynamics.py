@@ -7,7 +7,7 @@ from mechcad.geometry import carry, rotation
 from mechcad.kinematics import mover_for
 from mechcad.mechanics.dynamics import inverse_dynamics
 from mechcad.mechanics.load_case import LoadCase, PlacedLoad
-from mechcad.synthesis.chains import four_bar, slider_crank, swinging_block
+from tests.four_links import four_bar, slider_crank, swinging_block
 from tests.kinematics.loops import bennett, loop
 from tests.mechanics.loaded import fits_of, linkage, random_case, random_masses, solved
 

@@ -6,9 +6,9 @@ import pytest
 from mechcad.findings import InputError
 from mechcad.geometry import flat
 from mechcad.synthesis import find_candidates
+from mechcad.synthesis.burmester.conditions import real_roots
 from mechcad.synthesis.burmester.curve import cubic, singular_focus
 from mechcad.synthesis.burmester.dyads import CIRCLE, places
-from mechcad.synthesis.burmester.resultant import real_roots
 from mechcad.synthesis.guidance import solution_region
 from mechcad.synthesis.guidance.problem import GuidanceProblem
 from tests.synthesis.known_four_bars import CONVEYOR, REFERENCE, best, guidance, pivots_of, poses_at, random_known

@@ -7,9 +7,9 @@ from mechcad.geometry import flat
 from mechcad.kinematics.general.continuation import ContinuationMover
 from mechcad.kinematics.measures import link_lengths
 from mechcad.synthesis import find_candidates
-from mechcad.synthesis.chains import slider_crank
 from mechcad.synthesis.function import measure, synthesise
 from mechcad.synthesis.verify import verify
+from tests.four_links import slider_crank
 
 
 def design(units="mm", **task):

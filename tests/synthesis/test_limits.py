@@ -10,11 +10,12 @@ from mechcad.geometry import flat
 from mechcad.kinematics import mover_for
 from mechcad.kinematics.planar.batch import batch_of
 from mechcad.mechanics.analysis import design_loads
+from mechcad.mechanics.estimates import BETWEEN_SAMPLES
 from mechcad.mechanics.play import measure_play
 from mechcad.synthesis import find_candidates, function
-from mechcad.synthesis.chains import four_bar, slider_crank, swinging_block
-from mechcad.synthesis.measuring import BETWEEN_SAMPLES, measures
+from mechcad.synthesis.measuring import measures
 from mechcad.synthesis.verify import verify
+from tests.four_links import four_bar, slider_crank, swinging_block
 
 TURN = np.linspace(0, 2 * np.pi, 361)
 CHAINS = [

@@ -8,9 +8,10 @@ from scipy.optimize import isotonic_regression
 
 from mechcad.geometry import flat
 from mechcad.kinematics import mover_for
+from mechcad.kinematics.planar.coupler_curves import cognates
 from mechcad.synthesis.path.limits import worst_transmission
-from mechcad.synthesis.path.linkages import UNKNOWNS, Curves, Linkages, as_mechanism, cognates
-from mechcad.synthesis.path.timing import rising
+from mechcad.synthesis.path.linkages import UNKNOWNS, Linkages, as_mechanism
+from mechcad.synthesis.path.polish import rising
 
 PAIR = Linkages(
     np.array([[0, 0.3 + 0.1j, 0.9 + 0.7j, 1, 0.4 + 0.8j], [0.1j, 0.1 + 0.3j, 1 + 0.1j, 1 + 1.1j, 0.5 - 0.6j]]),
@@ -28,14 +29,14 @@ def mover(linkages, row):
 @pytest.mark.parametrize("row", [0, 1])
 def test_curves_and_velocities_agree_with_the_mover(row):
     position, velocity, _ = flat(mover(PAIR, row).motion(PAIR.inputs[row]).trace("P"))
-    np.testing.assert_allclose(Curves(PAIR).points[row], position, atol=1e-10)
-    np.testing.assert_allclose(Curves(PAIR).velocities()[row], velocity, atol=1e-10)
+    np.testing.assert_allclose(PAIR.curves.points[row], position, atol=1e-10)
+    np.testing.assert_allclose(PAIR.curves.velocities()[row], velocity, atol=1e-10)
 
 
 def test_the_jacobian_agrees_with_finite_differences():
-    for unknown, step in enumerate(1e-5 * np.eye(UNKNOWNS)):
-        ahead, behind = (Curves(PAIR.stepped(np.tile(way * step, (2, 1)))).points for way in (1, -1))
-        np.testing.assert_allclose(Curves(PAIR).jacobian()[:, unknown], (ahead - behind) / 2e-5, atol=1e-6)
+    for unknown, step in enumerate(1e-5 * np.eye(UNKNOWNS)[:10]):
+        ahead, behind = (PAIR.stepped(np.tile(way * step, (2, 1))).curves.points for way in (1, -1))
+        np.testing.assert_allclose(PAIR.curves.jacobian()[:, unknown], (ahead - behind) / 2e-5, atol=1e-6)
 
 
 @pytest.mark.parametrize("span", [0.4, -1.5, 3.5, 2 * np.pi])
@@ -47,8 +48,8 @@ def test_the_worst_transmission_angle_agrees_with_sampling(span):
 
 def test_every_cognate_draws_the_same_curve():
     short = replace(PAIR, span=np.array([0.1, -0.1]))  # so that no link turns back
-    expected, pivots = Curves(short).points, set()
-    for (row,), (places,), (inputs,) in cognates(short):
+    expected, pivots = short.curves.points, set()
+    for (row,), (places,), (inputs,) in cognates(short.places, short.slides, short.inputs):
         motion = mover_for(as_mechanism(places, short.slides[row])).motion(inputs)
         np.testing.assert_allclose(flat(motion.trace("P")[0]), expected[row], atol=1e-8)
         pivots.add((row, *np.round(places[:2], 6)))

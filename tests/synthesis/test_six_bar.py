@@ -9,9 +9,7 @@ from mechcad.kinematics.measures import link_lengths
 from mechcad.synthesis import find_candidates, six_bar
 from mechcad.synthesis.defects import with_defects
 from mechcad.synthesis.six_bar.chain import Chain
-from mechcad.synthesis.six_bar.roots import every_root
 from mechcad.synthesis.six_bar.target import SixBarTarget
-from mechcad.synthesis.six_bar.trial import Trials
 
 LINE = np.array([0, -200j, -400j, -600j])
 TIMING = [0, 25, 55, 90]
@@ -108,8 +106,8 @@ def test_the_searchs_own_motion_agrees_with_the_general_solver():
     chain = Chain.of(SixBarTarget.of(design(input_angles=TIMING, free=FREE)))
     compared = 0
     with np.errstate(all="ignore"):
-        for row in every_root(chain):
-            trials = Trials.of(chain, row)
+        for row in chain.every_root():
+            trials = chain.six_bars(row)
             stroke = trials.stroke()
             angles = trials.transmission(stroke).reshape(4, -1).min(0)
             assert np.isnan(angles).all() == bool(labelled(chain, row).defects)
@@ -146,7 +144,7 @@ def test_defect_labels_agree_with_walking_the_circuit(seed):
     free = {key: (value + rng.normal(0, seed / 2, np.shape(value))).tolist() for key, value in FREE.items()}
     chain = Chain.of(SixBarTarget.of(design(input_angles=TIMING, free=free)))
     with np.errstate(all="ignore"):
-        for row in every_root(chain):
+        for row in chain.every_root():
             proposal = labelled(chain, row)
             path = walk_circuit(proposal.mechanism)
             gaps = abs(wrapped(path[:, None] - np.transpose(chain.turns(row)))).max(-1)

@@ -8,9 +8,9 @@ from mechcad.kinematics import mover_for
 from mechcad.kinematics.general.continuation import ContinuationMover
 from mechcad.kinematics.measures import stroke_of
 from mechcad.synthesis import find_candidates
-from mechcad.synthesis.chains import slider_crank
 from mechcad.synthesis.proposal import Proposal
 from mechcad.synthesis.stroke import measure
+from tests.four_links import slider_crank
 
 
 def design(require=None, units="mm", **task):

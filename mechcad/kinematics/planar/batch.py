@@ -15,6 +15,8 @@ from mechcad.kinematics.planar.groups import split_into_dyads
 from mechcad.kinematics.planar.screening import Placer
 from mechcad.mechanism import GROUND, Mechanism
 
+FAR = 1e6  # mm: a pivot further away stands for a slide
+
 
 @dataclass(frozen=True)
 class Batch:

@@ -13,18 +13,24 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from mechcad.geometry import Array, flat, unit
-from mechcad.synthesis.burmester.dyads import CENTRE, CIRCLE, distance, dyads_at, is_link, places, snapped
+from mechcad.synthesis.burmester.dyads import CENTRE, CIRCLE, is_link, snapped, without_repeats
+from mechcad.synthesis.descent import Equations
 
-EXACT = 1e-12
 INDEPENDENT = 1e-10  # a row that adds less than this to the others repeats them
+# Oblique axes for the null space, so that no symmetry of a task puts a root at x = ∞ or two roots at one x.
+_OBLIQUE = np.linalg.qr(np.array([[0.83, 0.31, -0.47], [0.19, -0.77, 0.61], [0.53, 0.43, 0.71]]))[0]
 
 
-def condition_rows(spin: Array, shift: Array) -> Array:
-    """Rows [order, 7] from the Taylor terms [order] of q and d at one position."""
-    count = len(spin)
+def condition_rows(turn: Array, place: Array, start: complex) -> Array:
+    """Rows [order, 7] from the Taylor terms of the angle φ, and of the place of the point that began at `start`."""
+    count, spin = len(turn), np.exp(1j * turn[:1])
+    for order in range(1, count):  # the terms of q = e^(iφ), by q' = iφ'·q
+        spin = np.r_[spin, 1j * (np.arange(1, order + 1) * turn[1 : order + 1]) @ spin[::-1] / order]
+    shift = place - spin * start
     mixed, square = (np.convolve(shift.conj(), factor)[:count] for factor in (spin, shift))
     rows = np.column_stack([-spin.real, spin.imag, -shift.real, -shift.imag, mixed.real, -mixed.imag, square.real / 2])
     rows[0, 0] += 1
@@ -81,40 +87,32 @@ class Conditions:
         """The `count` rows that come nearest, in least squares, to all of them."""
         return Conditions(self.rows[:count])
 
-    def linearised(self, dyads: Array) -> tuple[Array, Array]:
-        """Residuals [..., row] and their gradients [..., row, 2, 3] along the two unit spheres."""
-        by_centre = np.tensordot(dyads[..., CIRCLE, :], self.forms, (-1, 2))
-        by_circle = np.tensordot(dyads[..., CENTRE, :], self.forms, (-1, 1))
-        residuals = (by_centre * dyads[..., None, CENTRE, :]).sum(axis=-1)
-        gradients = np.stack([by_centre, by_circle], axis=-2)
-        return residuals, gradients - residuals[..., None, None] * dyads[..., None, :, :]
+    def linearised(self, rows: Array) -> tuple[Array, Array]:
+        """For dyads as rows [n, 6]: the conditions and the unit length of both points, with their slopes."""
+        dyads, slopes = rows.reshape(-1, 2, 3), np.zeros((len(rows), self.rank + 2, 2, 3))
+        slopes[:, 2:, CENTRE] = (self.forms @ dyads[:, CIRCLE].T).transpose(2, 0, 1)
+        slopes[:, 2:, CIRCLE] = (dyads[:, CENTRE] @ self.forms).swapaxes(0, 1)
+        slopes[:, [0, 1], [0, 1]] = dyads
+        slopes = slopes.reshape(len(rows), self.rank + 2, 6)
+        values = (slopes @ rows[..., None])[..., 0] / 2
+        values[:, :2] -= 0.5
+        return values, slopes
 
-    def settle(self, dyads: Array, ease: ArrayLike = 1.0, steps: int = 30) -> tuple[Array, Array]:
-        """The exact dyads near these by Newton's method, and which of them [...] it found.
+    def surface(self, held: ArrayLike = (False, False)) -> Equations:
+        """The exact dyads. `held` says which of the two points must stay. A point at infinity stays there."""
+        return Equations(self.linearised, lambda rows: np.repeat(held, 3) | ((rows == 0) & (np.arange(6) % 3 == 2)))
 
-        `ease` [..., 2, 3] says how freely each coordinate moves. A point at infinity stays there.
-        """
-        mobility = np.where((dyads == 0) & (np.arange(3) == 2), 0.0, ease)
-        for step in range(steps + 1):
-            residuals, gradients = self.linearised(dyads)
-            worst = abs(residuals).max(axis=-1, initial=0)
-            if step == steps or worst.max(initial=0) < 1e-15:
-                break
-            jacobian = (gradients * mobility[..., None, :, :]).reshape(*residuals.shape, 6)
-            normal = jacobian @ jacobian.mT + 1e-14 * np.eye(self.rank)
-            change = (jacobian.mT @ np.linalg.solve(normal, residuals[..., None])).reshape(dyads.shape) * mobility
-            dyads = unit(dyads - change / np.maximum(1, 2 * abs(change).max(axis=(-2, -1), keepdims=True)))
-        return dyads, worst < EXACT
-
-    def exact(self, guesses: Array, ease: ArrayLike = 1.0) -> Array:
-        """Those dyads that the guesses [n, 2, 3] settle to."""
-        dyads, found = self.settle(snapped(self.settle(guesses, ease)[0]), ease, steps=3)
-        return dyads[found & is_link(dyads)]
+    def exact(self, guesses: Array, held: ArrayLike = (False, False)) -> Array:
+        """The dyads that Newton's method finds from the guesses [n, 2, 3]."""
+        surface = self.surface(held)
+        rows = surface.project(guesses.reshape(-1, 6), exact=False, steps=30)
+        dyads = surface.project(snapped(rows.reshape(-1, 2, 3)).reshape(-1, 6), steps=3).reshape(-1, 2, 3)
+        return dyads[is_link(dyads)]
 
     def scatter(self, guesses: Array) -> Array:
         """A sample of a family of dyads. A third of the guesses keep their centre, and a third their circle point."""
-        ease = np.array([[0, 1], [1, 0], [1, 1]])[np.arange(len(guesses)) % 3]
-        return self.exact(guesses, ease[..., None])
+        holds = (True, False), (False, True), (False, False)
+        return np.concatenate([self.exact(guesses[start::3], held) for start, held in enumerate(holds)])
 
     def sliders(self, count: int) -> Array:
         """The dyads with a point at infinity: for them the rows are linear. Up to `count` of each of the two kinds."""
@@ -126,27 +124,30 @@ class Conditions:
                 found.append(mixes @ basis @ np.eye(7)[columns])
         return self.exact(dyads_from_products(np.vstack(found)))
 
-    def approach(self, dyads: Array, wanted: Array) -> Array:
-        """Slide exact dyads [n, 2, 3] along their family, as near as they come to the places `wanted` [n, 2]."""
-        given, pace = ~np.isnan(wanted), np.ones(len(dyads))
-        there, met = self.settle(np.where(given[..., None], dyads_at(np.nan_to_num(wanted)), dyads), ~given[..., None])
-        dyads = np.where(met[:, None, None], there, dyads)
-        for _ in range(24):
-            now = places(dyads)
-            goal = np.where(given[..., None], dyads_at(now + pace[:, None] * np.nan_to_num(wanted - now)), dyads)
-            # A wanted point moves last, and evenly in the plane, so the fixed point of this loop is the nearest.
-            ease = np.where(given[..., None], 1e-2 * abs(goal[..., 2:]) * np.array([1, 1, 0]), 1.0)
-            trial, found = self.settle(goal, ease, steps=6)
-            better = found & (distance(trial, wanted) <= distance(dyads, wanted))
-            dyads = np.where(better[:, None, None], trial, dyads)
-            pace = np.where(better, np.minimum(1.5 * pace, 1), pace / 3)
-        return dyads
 
-    def chart(self, dyads: Array, ease: ArrayLike = 1.0) -> Array:
-        """The projection [..., 6, 6] onto the directions in which each dyad can move and stay exact."""
-        held = (np.broadcast_to(ease, dyads.shape) == 0) | ((dyads == 0) & (np.arange(3) == 2))
-        batch = dyads.shape[:-2]
-        radial = (np.eye(2)[:, :, None] * dyads[..., None, :, :]).reshape(*batch, 2, 6)
-        gradients = self.linearised(dyads)[1].reshape(*batch, self.rank, 6)
-        barred = np.concatenate([gradients, radial, held.reshape(*batch, 6, 1) * np.eye(6)], axis=-2)
-        return (np.eye(6) - np.linalg.pinv(barred, rtol=1e-9) @ barred) * ~held.reshape(*batch, 6, 1)
+def real_roots(conditions: Conditions) -> Array | None:
+    """Every real dyad [0 to 4, 2, 3] of four rows, by Sylvester's resultant. None if there are infinitely many.
+
+    The rows leave the seven products p = x·u + y·v + w, for a basis (u, v, w) of their null space. The products of a
+    true dyad also obey (c̄m)·1 = c̄·m, which is two quadratics in x and y. Their resultant in y is a quartic in x.
+    """
+    basis = _OBLIQUE @ null_space(conditions.rows)
+    identity = np.outer(flat(basis), basis[:, 6]) - np.outer(flat(basis[:, 2:]).conj(), flat(basis[:, 4:]))
+    (a0, a1, a2), (b0, b1, b2) = quadratics = [_powers_of_y(part) for part in (identity.real, identity.imag)]
+    resultant = (a2 * b0 - a0 * b2) ** 2 - (a2 * b1 - a1 * b2) * (a1 * b0 - a0 * b1)
+    if np.abs(resultant.coef).max() < 1e-11 * abs(identity).max() ** 4 + 1e-40:
+        return None
+    # Rounding can split a double root into a complex pair, so every root is tried. The false ones do not settle.
+    guesses = [
+        (x, y, 1.0)
+        for x in resultant.roots().real
+        for quadratic in quadratics
+        for y in Polynomial([term(x) for term in quadratic]).roots().real
+    ]
+    return without_repeats(conditions.exact(dyads_from_products(np.array(guesses).reshape(-1, 3) @ basis)))
+
+
+def _powers_of_y(form: Array) -> list[Polynomial]:
+    """(x, y, 1)·form·(x, y, 1) as the coefficients of 1, y and y², each a polynomial in x."""
+    both = form + form.T
+    return list(map(Polynomial, ([form[2, 2], both[0, 2], form[0, 0]], [both[1, 2], both[0, 1]], form[1, 1])))

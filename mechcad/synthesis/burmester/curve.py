@@ -14,7 +14,8 @@ from numpy.polynomial import polynomial
 
 from mechcad.geometry import Array, unit
 from mechcad.synthesis.burmester.conditions import Conditions
-from mechcad.synthesis.burmester.dyads import CENTRE, CIRCLE, gap, is_link, snapped
+from mechcad.synthesis.burmester.dyads import CENTRE, CIRCLE, gap
+from mechcad.synthesis.descent import Equations
 
 LONGEST_STEP = 0.15  # radians on the unit spheres
 SHORTEST_STEP = 1e-6
@@ -78,8 +79,7 @@ def _first_points(conditions: Conditions) -> Iterator[Array]:
 
 
 def _tangent(conditions: Conditions, dyad: Array) -> Array:
-    barred = np.concatenate([conditions.linearised(dyad)[1], np.eye(2)[:, :, None] * dyad])
-    return np.linalg.svd(barred.reshape(5, 6))[2][-1].reshape(2, 3)
+    return np.linalg.svd(conditions.linearised(dyad.reshape(1, 6))[1][0])[2][-1].reshape(2, 3)
 
 
 def _whole_branch(conditions: Conditions, start: Array) -> Array:
@@ -93,7 +93,7 @@ def _whole_branch(conditions: Conditions, start: Array) -> Array:
 
 def _follow(conditions: Conditions, start: Array, tangent: Array) -> tuple[list[Array], bool]:
     """Steps along the tangent and back onto the curve. They shorten in a bend, and go straight over a crossing."""
-    path, step = [start], LONGEST_STEP / 8
+    path, step, surface = [start], LONGEST_STEP / 8, Equations(conditions.linearised)
     while step > SHORTEST_STEP and len(path) < MOST_STEPS:
         here = path[-1]
         home = start * np.sign((start * here).sum(axis=1, keepdims=True))
@@ -101,10 +101,9 @@ def _follow(conditions: Conditions, start: Array, tangent: Array) -> tuple[list[
         if len(path) > 3 and left < 1.2 * step and np.vdot(home - here, tangent) > SHARPEST_TURN * left:
             return [*path, home], True
         guess = unit(here + step * tangent)
-        there, found = conditions.settle(guess, steps=4)
-        ahead = _tangent(conditions, there)
-        turn = np.vdot(ahead, tangent)
-        if found and abs(turn) > SHARPEST_TURN and np.linalg.norm(there - guess) < 0.15 * step:
+        there = surface.project(guess.reshape(1, 6), steps=5).reshape(2, 3)
+        ahead = _tangent(conditions, there) if np.linalg.norm(there - guess) < 0.15 * step else 0 * tangent
+        if abs(turn := np.vdot(ahead, tangent)) > SHARPEST_TURN:
             path.append(there)
             tangent, step = ahead * np.sign(turn), min(1.5 * step, LONGEST_STEP)
         else:
@@ -120,6 +119,4 @@ def _resampled(conditions: Conditions, path: Array, count: int) -> Array:
     lengths = _lengths(path)
     wanted = np.linspace(0, lengths[-1], max(count, 8), endpoint=False)
     guesses = np.column_stack([np.interp(wanted, lengths, column) for column in path.reshape(-1, 6).T])
-    dyads, found = conditions.settle(unit(guesses.reshape(-1, 2, 3)), steps=8)
-    dyads = snapped(dyads[found])
-    return dyads[is_link(dyads)]
+    return conditions.exact(guesses)

@@ -50,8 +50,3 @@ def gap(first: Array, second: Array) -> Array:
 def without_repeats(dyads: Array) -> Array:
     repeated = np.tril(gap(dyads[:, None], dyads) < 1e-6, -1).any(axis=1)
     return dyads[~repeated]
-
-
-def distance(dyads: Array, wanted: Array) -> Array:
-    """From each dyad's points to the wanted places [..., 2]. A wanted place that is NaN does not count."""
-    return np.sqrt(np.nansum(abs(places(dyads) - wanted) ** 2, axis=-1))

@@ -8,6 +8,7 @@ from mechcad.geometry import TURN, Array, flat
 from mechcad.kinematics import mover_for
 from mechcad.mechanism import Mechanism
 from mechcad.synthesis.chain_search.batches import KEPT, retimed
+from mechcad.synthesis.chain_search.assembly import Dyad, dyad_chain
 from mechcad.synthesis.chain_search.engine import misses, polished, trace
 from mechcad.synthesis.chain_search.goals import FREE, Goal
 from mechcad.synthesis.chain_search.problem import MARGIN, Problem
@@ -28,7 +29,6 @@ from mechcad.synthesis.chain_search.records import (
     node_count,
     places,
 )
-from mechcad.synthesis.chains import Dyad, dyad_chain
 from mechcad.synthesis.proposal import Proposal
 
 FINE = 192  # samples

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mechcad.design import Design
+from mechcad.design.pairs import read_pairs
+from mechcad.design.poses import read_poses
 from mechcad.design.tasks import FunctionTask, GuidanceTask, PathTask, SixBarTask, StrokeTask
 from mechcad.findings import NoAnswer, error
 from mechcad.geometry import TURN, Array, flat
 from mechcad.synthesis.chain_search.records import POINT, POSE, TRAVEL_OF_OUTPUT, TURN_OF_OUTPUT
-from mechcad.synthesis.function.pairs import read_pairs
-from mechcad.synthesis.guidance.poses import read_poses
 from mechcad.synthesis.path.target import Target
 
 FREE = -1.0  # in `timing`

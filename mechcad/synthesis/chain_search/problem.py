@@ -14,9 +14,10 @@ from mechcad.geometry import Array, flat
 from mechcad.mechanics.fits import usual_fits
 from mechcad.mechanics.load_case import for_input, load_case
 from mechcad.synthesis.chain_search import records
+from mechcad.synthesis.chain_search.assembly import Dyad, dyad_chain
 from mechcad.synthesis.chain_search.goals import Goal
 from mechcad.synthesis.chain_search.records import FIRST_PLACE, OFFSET, POINT, POSE, PROBLEM, SPAN, START
-from mechcad.synthesis.chains import Dyad, dyad_chain, four_bar
+from mechcad.synthesis.chains import four_bar
 from mechcad.synthesis.limits import Measure, distance_to_boxes, limits_of
 
 USUAL_TRANSMISSION = math.radians(30)

@@ -9,6 +9,7 @@ from mechcad.design import Design
 from mechcad.design.tasks import CuspTask
 from mechcad.findings import NoAnswer, error
 from mechcad.geometry import flat
+from mechcad.synthesis.proposal import task_of
 from mechcad.synthesis.targets import refuse_coincident
 
 SAME_ANGLE = radians(0.02)  # typed values are rounded, so they agree with an exact one only this well
@@ -30,8 +31,7 @@ class CuspTarget:
 
     @classmethod
     def of(cls, design: Design) -> "CuspTarget":
-        task = design.task
-        assert isinstance(task, CuspTask)
+        task = task_of(design, CuspTask)
         cusps = tuple(complex(*cusp.at) for cusp in task.cusps)
         pivot = None if task.crank_pivot is None else complex(*task.crank_pivot)
         places = {f"task.cusps[{number}]": at for number, at in enumerate(cusps, 1)}

@@ -9,12 +9,11 @@ import numpy as np
 
 from mechcad.geometry import TURN, Array, vec, wrapped
 from mechcad.kinematics.planar.batch import Batch
+from mechcad.kinematics.planar.coupler_curves import sinusoid_range
 from mechcad.mechanism import Mechanism, Setting
-from mechcad.synthesis.chains import SPOTS, slider_crank, swinging_block
-from mechcad.synthesis.measuring import sinusoid_range
+from mechcad.synthesis.chains import BLOCK, SLIDER, four_links
 
 ADJUSTED = "adjusted"
-_CHAINS = slider_crank(*SPOTS[:5]), swinging_block(*SPOTS[:5])
 LEAST_SWING = np.radians(30)  # each way from a single cusp, where the crank only rocks
 
 
@@ -66,7 +65,8 @@ class CuspLinkages:
     @cached_property
     def second_input(self) -> Array:
         """Counter-clockwise, unless a dead point bars that way."""
-        assert self.second_pin is not None
+        if self.second_pin is None:
+            return 0 * self.crank
         forward = wrapped(np.angle((self.second_pin - self.a0) / (self.a - self.a0)) - np.pi) + np.pi
         return np.where(self.worst_pressure(0.0, forward) < 1, forward, forward - TURN)
 
@@ -77,15 +77,9 @@ class CuspLinkages:
         return np.where(self.turns_fully, 0.0, np.minimum(*ends)), np.where(self.turns_fully, TURN, np.maximum(*ends))
 
     def batch(self) -> Batch:
-        places: dict[str, Any] = {
-            "A0": self.a0,
-            "A": self.a,
-            "S": self.b,
-            "B0" if self.block else "B": self.b,
-            "P": self.cusp,
-        }
+        places: dict[str, Any] = {"A0": self.a0, "A": self.a, "P": self.cusp} | dict.fromkeys(("B", "B0", "S"), self.b)
         at = {name: np.broadcast_to(place, np.shape(self.crank))[..., None] for name, place in places.items()}
-        return Batch(_CHAINS[self.block], at, {"S": np.asarray(self.guide)[..., None]})
+        return Batch(four_links(BLOCK if self.block else SLIDER, traces=True), at, {"S": self.guide[..., None]})
 
     def mechanism(self, adjusted_crank: float | None) -> Mechanism:
         """For a batch of one."""

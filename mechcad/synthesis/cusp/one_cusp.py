@@ -50,20 +50,9 @@ def _refuse_impossible(task: CuspTarget) -> None:
             "and its path is a straight line.",
             "Turn the tangent or the guide, or leave one out.",
         )
-    if task.pivot is None:
-        return
-    square = phase(1j * (task.pivot - cusp))
-    if tangent is not None and parallel(tangent, square):
-        raise impossible(
-            "tangent",
-            "task.cusps[1].tangent is at right angles to the line from the cusp to task.crank_pivot, "
-            "which would need a crank of no length.",
-            "Turn the tangent, or move task.crank_pivot or leave it out.",
-        )
-    if task.guide is not None and parallel(task.guide, square):
-        raise impossible(
-            "guide",
-            "task.guide is at right angles to the line from the cusp to task.crank_pivot, "
-            "which would put the cusp at a dead point.",
-            "Turn the guide, or move task.crank_pivot or leave it out.",
-        )
+    lines = {"tangent": ("cusps[1].tangent", tangent, "needs a crank of no length")}
+    lines["guide"] = ("guide", task.guide, "puts the cusp at a dead point")
+    for name, (key, line, effect) in lines.items():
+        if line is not None and task.pivot is not None and parallel(line, phase(1j * (task.pivot - cusp))):
+            message = f"task.{key} is at right angles to the line from the cusp to task.crank_pivot. That {effect}."
+            raise impossible(name, message, f"Turn the {name}, or move task.crank_pivot or leave it out.")

@@ -10,7 +10,7 @@ from mechcad.synthesis.cusp.conditions import CuspTarget
 from mechcad.synthesis.cusp.linkages import CuspFamily, CuspLinkages
 from mechcad.synthesis.descent import Cost
 from mechcad.synthesis.measuring import RANGE_SAMPLES, dimensions, joint_room, measures, needs_motion
-from mechcad.synthesis.penalties import DISTINCT, distinct, limited_cost, local_optima, near_gaps, normal_draws, scaled
+from mechcad.synthesis.search import DISTINCT, distinct, limited_cost, local_optima, near_gaps, normal_draws, scaled
 
 DRAWS, STARTS, STEPS = 6000, 64, 20
 EVEN = 4.0  # a linkage's extent over its shortest dimension, beyond which it pays for its proportions
@@ -22,7 +22,12 @@ WORTH_LISTING = 3.0  # how much more than the best another member of a family ma
 
 def best_linkages(design: Design, task: CuspTarget, families: list[CuspFamily]) -> list[CuspLinkages]:
     """Batches of one, best first: every root of a settled task, or the distinct local optima of a family."""
-    found = [pair for family in families for pair in _optima(design, task, family)]
+    found: list[tuple[float, CuspLinkages]] = []
+    stages = 3 * [(scaled(design, STARTS, 4), STEPS)]
+    for family in families:
+        draws = normal_draws(design, DRAWS, family.free)
+        rows, totals = local_optima(partial(_cost, design, task, family), draws, stages)
+        found += zip(totals, map(family.build, rows), strict=True)
     found.sort(key=lambda pair: pair[0])
     if found and families[0].free:
         found = [pair for pair in found if pair[0] <= found[0][0] + WORTH_LISTING]
@@ -30,13 +35,6 @@ def best_linkages(design: Design, task: CuspTarget, families: list[CuspFamily]) 
         found = [found[index] for index in distinct(joints, DISTINCT * abs(joints[0] - task.cusps[0]).max())]
     gaps = [np.linalg.norm(near_gaps(design, dimensions(each.batch())["fixed"])) / task.size for _, each in found]
     return [found[index][1] for index in np.argsort(np.round(gaps, 4), kind="stable")]
-
-
-def _optima(design: Design, task: CuspTarget, family: CuspFamily) -> list[tuple[float, CuspLinkages]]:
-    draws = normal_draws(design, scaled(design, DRAWS) if family.free else 1, family.free)
-    stages = 3 * [(scaled(design, STARTS, 4), STEPS)]
-    choices, totals = local_optima(partial(_cost, design, task, family), draws, stages)
-    return [(total, family.build(choice)) for total, choice in zip(totals, choices, strict=True)]
 
 
 def _cost(design: Design, task: CuspTarget, family: CuspFamily, stiffness: float, choices: Array) -> Cost:
@@ -55,9 +53,7 @@ def _cost(design: Design, task: CuspTarget, family: CuspFamily, stiffness: float
     batch = main.batch()
     found = dimensions(batch)
     if needs_motion(design) or design.require.fixed_pivots_in:
-        at_cusps = batch.moved(
-            np.stack([0 * main.crank, 0 * main.crank if main.second_pin is None else main.second_input], axis=-1)
-        )
+        at_cusps = batch.moved(main.second_input[..., None] * [0, 1])
         found = measures(design, batch.moved(np.linspace(*main.span, RANGE_SAMPLES, axis=-1)), at_cusps)
     # Past a dead point the angle goes on below zero, so that the search still has a slope to follow.
     transmission = np.arccos(np.minimum(pressure, 1)) - np.log(np.maximum(pressure, 1))
@@ -72,7 +68,8 @@ def _cost(design: Design, task: CuspTarget, family: CuspFamily, stiffness: float
         0.3 * np.concatenate([growth, -growth], axis=-1),
         np.where(sound, awkward, np.nan)[..., None],
     ]
-    return limited_cost(design, task.size, found | {"transmission": transmission}, preferences, stiffness)
+    found["transmission"], gaps = transmission, near_gaps(design, dimensions(batch)["fixed"])
+    return limited_cost(design, task.size, found, preferences, stiffness, near=gaps)
 
 
 def _dimensions(linkages: CuspLinkages) -> list[Array]:

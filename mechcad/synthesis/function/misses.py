@@ -6,21 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from mechcad.design import Design
+from mechcad.design.pairs import read_pairs
 from mechcad.design.tasks import FunctionTask
 from mechcad.findings import Finding, error, warning
 from mechcad.geometry import flat, wrapped
 from mechcad.kinematics.motion import Mover
 from mechcad.mechanism import Mechanism
-from mechcad.synthesis.four_bars.problem import MOST_EXACT
-from mechcad.synthesis.function.pairs import function_task, read_pairs
-from mechcad.synthesis.proposal import Fit, Proposal, more_links, output_fit
+from mechcad.synthesis.proposal import Fit, Proposal, more_links, output_fit, task_of
+from mechcad.synthesis.targets import MOST_EXACT
 
 MET = 1e-7  # radians
 POOR_FIT = 0.02  # of the output's swing
 
 
 def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
-    task = function_task(design)
+    task = task_of(design, FunctionTask)
     inputs, outputs = read_pairs(task)
     reached = np.flatnonzero(proposal.within_reach(mover)) if task.pairs else np.arange(len(inputs))
     fit, findings = output_fit(mover, inputs[reached], outputs[reached]), list(proposal.out_of_reach("task.pairs"))

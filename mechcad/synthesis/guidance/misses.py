@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from mechcad.design import Design
+from mechcad.design.poses import RATES, Poses, read_poses
 from mechcad.design.tasks import GuidanceTask
 from mechcad.findings import Finding, error, warning
 from mechcad.geometry import Array, flat, wrapped
 from mechcad.kinematics.motion import Mover
-from mechcad.synthesis.four_bars.problem import MOST_EXACT
-from mechcad.synthesis.guidance.poses import RATES, Poses, read_poses
-from mechcad.synthesis.proposal import Fit, Proposal, more_links
+from mechcad.synthesis.proposal import Fit, Proposal, more_links, task_of
+from mechcad.synthesis.targets import MOST_EXACT
 
 MET = 1e-7  # of the task's size
 CLOSE = 0.002
@@ -20,7 +20,6 @@ JERK_STEP = 1e-4  # radians of input
 
 def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
     """A miss is |(ΔP, radius·Δφ)|. That of a rate is its Taylor term over one moment: see `Poses`."""
-    assert isinstance(design.task, GuidanceTask)
     poses, reached = read_poses(design), np.flatnonzero(proposal.within_reach(mover))
     inputs = np.array(proposal.precision_inputs)[reached]
     simulated = _body_derivatives(mover, inputs, poses)
@@ -32,8 +31,8 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
         exact = exact and len(mover.mechanism.links) == 4
         findings += _missed(dict(zip(reached.tolist(), misses, strict=True)), poses, exact, more_links(design))
     reversals = list(_reversals(proposal, simulated[1], poses, reached))
-    targets = np.array([(*pose.at, 0.0) for pose in design.task.poses])
-    angles = np.array([pose.angle for pose in design.task.poses])
+    asked = task_of(design, GuidanceTask).poses
+    targets, angles = np.array([(*pose.at, 0.0) for pose in asked]), np.array([pose.angle for pose in asked])
     return Fit(float(worst.max()), "mm", inputs, worst, targets, angles, (*findings, *reversals), bool(reversals))
 
 

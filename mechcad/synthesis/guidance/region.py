@@ -8,13 +8,11 @@ import numpy as np
 from mechcad.design import Design
 from mechcad.findings import InputError, NoAnswer, error
 from mechcad.geometry import Array
+from mechcad.kinematics.planar.four_bars import TYPES
 from mechcad.synthesis.burmester.curve import LONGEST_STEP, branches
 from mechcad.synthesis.burmester.dyads import CENTRE, CIRCLE, gap, places, slides
-from mechcad.synthesis.four_bars.grading import grade
-from mechcad.synthesis.four_bars.refusal import no_linkage
-from mechcad.synthesis.four_bars.search import GRID, crossed
-from mechcad.synthesis.four_bars.traits import TYPES
-from mechcad.synthesis.guidance.problem import GuidanceProblem
+from mechcad.synthesis.guidance.problem import GuidanceProblem, anchors
+from mechcad.synthesis.guidance.search import GRID, PairSearch
 
 
 @dataclass(frozen=True)
@@ -49,25 +47,29 @@ class Region:
     """[n, n]: the linkages that meet every limit and have no defect but those allowed."""
 
 
+@np.errstate(all="ignore")
 def solution_region(design: Design, count: int = GRID) -> Region:
     """The region of a guidance task with four conditions, with at least `count` dyads along each side.
 
     Raises InputError for any other task, and NoAnswer where the poses have no Burmester curves.
     """
     problem = GuidanceProblem(design)
-    if problem.condition_count != 4:
-        message = f"A solution region needs four conditions, and task.poses has {problem.condition_count}."
+    if problem.poses.condition_count != 4:
+        message = f"A solution region needs four conditions, and task.poses has {problem.poses.condition_count}."
         raise InputError(error("no-region", message, "A pose and each of its rates count as one."))
     problem.refuse_if_no_four_bar_motion()
     if problem.conditions.rank < 3:
         message = "One of the four conditions follows from the others, so the pivots are not confined to curves."
         raise NoAnswer(error("no-region", message))
-    curve = branches(problem.conditions, count)
+    search, curve = PairSearch(problem, exact=True), branches(problem.conditions, count)
     if not curve:
-        raise NoAnswer(no_linkage(problem))
+        raise NoAnswer(search.no_linkage())
     dyads = np.concatenate(curve)
-    grades = grade(problem, crossed([dyads, dyads]), exact=True, most=3 * len(dyads) ** 2)
-    traits = grades.traits
+    traits, unmet = search.unmet([dyads[:, None], dyads[None]])
+    cells = np.nonzero(~np.any(list(unmet.values()), axis=0))
+    if len(cells[0]):  # moving them is slow, so only those that pass so far are moved
+        for name, fails in search.unmet([dyads[indices] for indices in cells], moved=True)[1].items():
+            unmet.setdefault(name, np.zeros(traits.type.shape, bool))[cells] = fails
 
     def millimetres(points: Array) -> Array:
         world = problem.frame.world(points)
@@ -77,11 +79,10 @@ def solution_region(design: Design, count: int = GRID) -> Region:
         return tuple(millimetres(piece) for branch in curve for piece in _finite_pieces(branch, point))
 
     pivots = np.where(slides(dyads)[..., None], np.nan, millimetres(places(dyads)))
-    limits = {name: shortfall for name, shortfall in grades.shortfalls.items() if hasattr(design.require, name)}
     return Region(
         fixed=pivots[:, CENTRE],
         moving=pivots[:, CIRCLE],
-        near=millimetres(problem.near_places(dyads)),
+        near=millimetres(anchors(dyads)),
         branch=np.repeat(np.arange(len(curve)), [len(branch) for branch in curve]),
         centre_point_curve=polylines(CENTRE),
         circle_point_curve=polylines(CIRCLE),
@@ -89,8 +90,8 @@ def solution_region(design: Design, count: int = GRID) -> Region:
         type_names=TYPES,
         defects=traits.defects,
         transmission=traits.transmission,
-        unmet={name: np.broadcast_to(shortfall > 0, traits.type.shape) for name, shortfall in limits.items()},
-        feasible=grades.cost(np.zeros(traits.type.shape)) == 0,
+        unmet={name: fails for name, fails in unmet.items() if hasattr(design.require, name)},
+        feasible=~np.any(list(unmet.values()), axis=0),
     )
 
 

@@ -5,7 +5,7 @@ c = <z, w> / <z, z> and leaves <w, w> - |<z, w>|² / <z, z>, so one matrix produ
 as it is, mirrored, backwards and, if it is closed, from every starting point.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from mechcad.kinematics.planar.screening import screen
 from mechcad.synthesis.path.limits import EXTREME, Limits
 from mechcad.synthesis.path.linkages import Linkages, as_mechanism
 from mechcad.synthesis.path.target import Target, interpolate
-from mechcad.synthesis.penalties import scaled
+from mechcad.synthesis.search import scaled
 
 SHAPES = {False: 24_000, True: 6_000}  # four-bars and slider-cranks
 BATCH = 2_000  # shapes held in memory at once
@@ -24,20 +24,13 @@ STEPS = 48  # of the input along each curve
 STATIONS = 32  # equally spaced along a curve, where it is compared with the path
 
 
-@dataclass(frozen=True)
-class Placed:
-    """Shapes laid on the path, with the rms miss of each."""
-
-    linkages: Linkages
-    misses: Array
-
-
-def place_shapes(target: Target, limits: Limits) -> Placed:
-    parts = []
+def place_shapes(limits: Limits) -> tuple[Linkages, Array]:
+    """Shapes laid on the path, and the rms miss of each."""
+    target, parts = limits.target, []
     for slides in limits.families:
         shapes = _shapes(target, limits, slides)
         parts += [_place(shapes[start : start + BATCH], target) for start in range(0, len(shapes), BATCH)]
-    return Placed(Linkages.joined([part.linkages for part in parts]), np.concatenate([part.misses for part in parts]))
+    return Linkages.joined([linkages for linkages, _ in parts]), np.concatenate([misses for _, misses in parts])
 
 
 def _shapes(target: Target, limits: Limits, slides: bool) -> Linkages:
@@ -69,7 +62,7 @@ def _moved(shapes: Linkages, inputs: Array, names: tuple[str, ...]) -> Array:
     return screen(chain, {"A0": a0, "A": a, "B": b, "B0": b0, "P": p}, inputs, names, {"S": 1j * (b0 - b)})
 
 
-def _place(shapes: Linkages, target: Target) -> Placed:
+def _place(shapes: Linkages, target: Target) -> tuple[Linkages, Array]:
     if target.inputs is not None:
         return _place_timed(shapes, target.points, target.inputs)
     steps = np.linspace(0, 1, STEPS + 1)
@@ -82,7 +75,8 @@ def _place(shapes: Linkages, target: Target) -> Placed:
     # Each view of the path is (where on the shape's curve the path starts, which way it goes, whether mirrored).
     origins = [(start, way) for way in (1, -1) for start in (stations if target.closed else [(1 - way) / 2])]
     start, way, mirrored = np.array([(*origin, mirrored) for mirrored in (0, 1) for origin in origins]).T
-    views = np.interp(_wrap((stations - start[:, None]) * way[:, None], target.closed), along, target.outline)
+    shares = (stations - start[:, None]) * way[:, None]
+    views = np.interp(shares % 1 if target.closed else shares, along, target.outline)
     views = np.where(mirrored[:, None], views.conj(), views)
     view, scale, shift, misses = _best_similarity(interpolate(stations, gone, curves), views)
     start, way, mirrored = start[view, None], way[view, None], mirrored[view, None]
@@ -98,10 +92,10 @@ def _place(shapes: Linkages, target: Target) -> Placed:
     turn = way * shapes.span[:, None]
     phases = np.clip((inputs - inputs[:, :1]) / turn, 0, 1)
     places, span = np.where(mirrored, places.conj(), places), np.where(mirrored, -turn, turn)[:, 0]
-    return Placed(replace(shapes, places=places, span=span, phases=phases), misses)
+    return replace(shapes, places=places, span=span, phases=phases), misses
 
 
-def _place_timed(shapes: Linkages, points: Array, inputs: Array) -> Placed:
+def _place_timed(shapes: Linkages, points: Array, inputs: Array) -> tuple[Linkages, Array]:
     """With the timing known P is linear too: P = shift + c·A + d·(B - A), so the best coupler point comes with it."""
     a, b = np.nan_to_num(_moved(shapes, inputs, ("A", "B")))
     basis = np.stack([np.ones_like(a), a, b - a], axis=2)
@@ -111,7 +105,7 @@ def _place_timed(shapes: Linkages, points: Array, inputs: Array) -> Placed:
     places = factors[:, 0] + factors[:, 1] * shapes.places
     places[:, 4] = traced[:, 0]
     placed = replace(shapes, places=places, phases=np.tile(inputs / inputs[-1], (len(shapes), 1)))
-    return Placed(placed, np.sqrt(np.mean(abs(traced - points) ** 2, axis=1)))
+    return placed, np.sqrt(np.mean(abs(traced - points) ** 2, axis=1))
 
 
 def _best_similarity(curves: Array, views: Array) -> tuple[Array, Array, Array, Array]:
@@ -123,7 +117,3 @@ def _best_similarity(curves: Array, views: Array) -> tuple[Array, Array, Array, 
     scale = np.take_along_axis(products, view[:, None], 1) / (np.sum(abs(curves) ** 2, axis=1, keepdims=True) + 1e-12)
     misses = np.sqrt(np.mean(abs(scale * curves - views[view]) ** 2, axis=1))
     return view, scale, centres[view] - scale * middles, misses
-
-
-def _wrap(shares: Array, closed: bool) -> Array:
-    return shares % 1 if closed else shares

@@ -7,7 +7,7 @@ from mechcad.synthesis.path.limits import EXTREME, PLAIN, STURDY, Limits, bulk, 
 from mechcad.synthesis.path.linkages import Linkages
 from mechcad.synthesis.path.polish import Objective
 from mechcad.synthesis.path.search import EXACT, unlike
-from mechcad.synthesis.penalties import scaled
+from mechcad.synthesis.search import scaled
 
 OFFERED = 6
 APART = 0.15  # of the path's size: candidates must differ by this much at some joint
@@ -18,21 +18,21 @@ RECOVERED = 1e-5  # of the path's size: the points came from this very linkage, 
 NEAR_ENOUGH = 1.5  # times the least error: what a linkage may give up to be near the pivots asked for
 
 
-def choose(field: Linkages, objective: Objective, max_error: float) -> Linkages:
+def choose(field: Linkages, objective: Objective) -> Linkages:
     """Best first: by error, then by transmission angle, then the more compact. Empty if none is within the limits."""
-    errors, limits = objective.errors(field), objective.limits
-    sturdy, plain, allowed = (limits.margins(field.graded(g)).min(axis=1) >= 0 for g in (STURDY, PLAIN, EXTREME))
+    errors = objective.errors(field)
+    sturdy, plain, allowed = (objective.margins(field.graded(g)).min(axis=1) >= 0 for g in (STURDY, PLAIN, EXTREME))
     allowed &= np.isfinite(errors)
     if not allowed.any():
         return field[allowed]
     exact, angles = errors < EXACT, transmission_in_range(field, objective)[0]
     order = np.lexsort((bulk(field), -np.round(angles, 6), np.where(exact, 0, np.round(errors, 12))))
-    allowed = _narrowed(allowed, errors <= max_error)
+    allowed = _narrowed(allowed, errors * objective.target.size <= (objective.design.require.max_error or np.inf))
     handicaps = objective.handicaps(field)
     scores = (errors + WORTHWHILE) * handicaps
     allowed &= (handicaps == 1) | (scores <= 1.2 * scores[allowed].min())
     # An extreme linkage must earn its place: the bigger it is and the more it binds, the better it has to fit.
-    bulkiness, binding = bulk(field) / limits.longest[PLAIN], limits.transmission[PLAIN] / angles
+    bulkiness, binding = bulk(field) / objective.longest[PLAIN], objective.transmission[PLAIN] / angles
     tolls = 1.1 * np.maximum(bulkiness, 1) * np.cbrt(np.maximum(binding, 1))
     sensible = allowed & (plain | (errors * tolls < errors[allowed & plain].min(initial=np.inf) - WORTHWHILE))
     if (sensible & plain & (errors < GOOD_FIT)).any():
@@ -40,17 +40,17 @@ def choose(field: Linkages, objective: Objective, max_error: float) -> Linkages:
     sensible &= ~exact | _narrowed(sensible & exact, sturdy)
     ranked = order[sensible[order]]
     ranked = ranked[unlike(field[ranked], APART)]
-    offered = ranked[: min(OFFERED, scaled(limits.design, 2 * OFFERED))]
+    offered = ranked[: min(OFFERED, scaled(objective.design, 2 * OFFERED))]
     if len(offered) > 1 and sturdy[ranked].any() and not sturdy[offered].any():
         offered = np.r_[offered[:-1], ranked[sturdy[ranked]][0]]
     pinned = order[(allowed & plain & ~field.slides)[order]]
     if len(offered) > 1 and field.slides[offered].all() and len(pinned):  # a straight path suits a slider only too well
         offered = np.r_[offered[: OFFERED - 1], pinned[0]]
-    if len(limits.near):
+    if len(objective.near):
         least = errors[offered].min()
         rivals = order[(allowed & (errors < max(EXACT, NEAR_ENOUGH * least)))[order]]
         rivals = rivals if least < EXACT else np.r_[offered, rivals]
-        offered = np.r_[rivals[_nearest(field[rivals], limits)], offered]
+        offered = np.r_[rivals[_nearest(field[rivals], objective)], offered]
         offered = offered[unlike(field[offered], APART)][:OFFERED]
     return field[offered]
 
@@ -60,9 +60,10 @@ def _narrowed(rows: Array, preferred: Array) -> Array:
     return rows & preferred if (rows & preferred).any() else rows
 
 
-def _nearest(linkages: Linkages, limits: Limits) -> int:
+def _nearest(linkages: Linkages, objective: Limits) -> int:
     """The first of those whose fixed pivots are nearest to `choose.near`. A slider-crank has only one."""
-    distances = np.linalg.norm(limits.offsets(linkages), axis=1) + 1e6 * (linkages.slides & (len(limits.near) > 1))
+    distances = np.linalg.norm(objective.offsets(linkages), axis=1)
+    distances += 1e6 * (linkages.slides & (len(objective.near) > 1))
     return int(np.argmax(distances < distances.min() + 1e-3))
 
 
@@ -71,6 +72,6 @@ def transmission_in_range(linkages: Linkages, objective: Objective) -> tuple[Arr
 
     An open path's crank is given the full turn only where the part of it that the path does not use is sound too.
     """
-    whole, limits = worst_transmission(linkages, full_turn=True), objective.limits
-    full_turn = limits.full_turn | ((whole >= limits.transmission[PLAIN]) & (not limits.limits_motion))
+    whole = worst_transmission(linkages, full_turn=True)
+    full_turn = objective.full_turn | ((whole >= objective.transmission[PLAIN]) & (not objective.limits_motion))
     return np.where(full_turn, whole, worst_transmission(linkages, full_turn=False)), full_turn

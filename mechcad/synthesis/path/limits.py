@@ -3,45 +3,30 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import radians
-from typing import NamedTuple
+from typing import Self
 
 import numpy as np
 
 from mechcad.design import Design
 from mechcad.design.requirements import Require
-from mechcad.findings import NoAnswer, error, listing
+from mechcad.findings import listing
 from mechcad.geometry import TURN, Array
-from mechcad.mechanism import FOUR_BAR_TYPES
-from mechcad.synthesis.limits import Measures, distance_to_boxes, excesses, limits_of
-from mechcad.synthesis.measuring import (
-    FAR,
-    SAMPLING_MARGIN,
-    four_bar_measures,
-    joint_room,
-    needs_motion,
-    sinusoid_range,
-)
-from mechcad.synthesis.path.linkages import Linkages, dot
+from mechcad.kinematics.planar.batch import FAR
+from mechcad.kinematics.planar.coupler_curves import transmission_cosines
+from mechcad.synthesis.limits import MARGINS, distance_to_boxes, excesses, grashof_excess, limits_of
+from mechcad.synthesis.measuring import four_bar_measures, joint_room, needs_motion
+from mechcad.synthesis.path.linkages import Linkages
 from mechcad.synthesis.path.target import Target
+from mechcad.synthesis.search import near_places
+from mechcad.synthesis.targets import other_type
 
-
-class Grade(NamedTuple):
-    """A standard of good sense. The lengths are multiples of the path's size."""
-
-    transmission: float
-    shortest: float
-    longest: float
-
-
-GRADES = (Grade(radians(40), 0.12, 2), Grade(radians(10), 0.08, 3.5), Grade(radians(2), 0.03, 20))
+# Three standards of good sense: the least transmission angle, and the shortest and longest link in sizes of the path.
+GRADES = ((radians(40), 0.12, 2), (radians(10), 0.08, 3.5), (radians(2), 0.03, 20))
 STURDY, PLAIN, EXTREME = range(3)
 FREE = 100.0  # the margin of a limit that does not apply
 PLAY_SAMPLES = 19
 SPACING_SHARE = 0.3  # of the path's size: a path too small for any hardware is fitted as if it were larger
-
-_SHORTEST_LINK = {"crank-rocker": 0, "double-rocker": 1, "rocker-crank": 2, "drag-link": 3}
 _CRANKS = ("crank-rocker", "drag-link", "slider-crank")
-_GRASHOF_GAP = 1e-3  # keeps a required type clear of the change point
 
 
 @dataclass(frozen=True)
@@ -59,7 +44,7 @@ class Limits:
     moved: bool = True
 
     @classmethod
-    def of(cls, design: Design, target: Target) -> "Limits":
+    def of(cls, design: Design, target: Target) -> Self:
         require, limits = design.require, limits_of(design.require)
         _check_type(require, target.closed)
         transmission, shortest, longest = np.array(GRADES).T
@@ -67,11 +52,11 @@ class Limits:
             transmission[PLAIN:] = radians(1)
             transmission = np.clip(transmission, min(least.low, radians(89.9)), None)
         low, high = np.divide(require.link_length or (0, np.inf), target.size)
-        near = target.scaled(np.reshape(design.choose.near or (), (-1, 2))[:2])
+        near = target.local(near_places(design)[:2])
         # Whoever limits the links does not want a frame or a coupler arm several times as long.
         longest[:EXTREME] = np.minimum(longest[:EXTREME], 1.5 * high)
         # Good sense gives way where the design itself asks for long links, short links or distant pivots.
-        longest = np.maximum(longest, 2 * max(low, distance_to_boxes(require, target.centre) / target.size, *abs(near)))
+        longest = np.maximum(longest, 2 * max(low, distance_to_boxes(require, target.origin) / target.size, *abs(near)))
         room = min(joint_room(design, 0) / 2 / target.size, SPACING_SHARE)
         shortest = np.minimum(np.maximum(shortest, room), high / 3)
         full_turn = target.closed or require.type in _CRANKS[:2]
@@ -91,18 +76,11 @@ class Limits:
     def shape_margins(self, linkages: Linkages) -> Iterator[Array]:
         """The margins that do not change as a linkage is moved or scaled."""
         least = self.transmission[linkages.grade]
-        for cosine in transmission_cosines(linkages, self.full_turn):
+        for cosine in transmission_cosines(linkages.places, linkages.slides, None if self.full_turn else linkages.span):
             yield (np.cos(least) - cosine) / np.sin(least)
         if self.free_span:
             yield TURN - abs(linkages.span)
-        if (kind := self.design.require.type) in FOUR_BAR_TYPES:
-            lengths = _lengths(linkages)
-            shares = lengths / lengths.sum(axis=0)
-            if kind in _SHORTEST_LINK:
-                index = _SHORTEST_LINK[kind]
-                yield from 1 - 2 * (shares[index] + np.delete(shares, index, axis=0)) - _GRASHOF_GAP
-            else:
-                yield 2 * (shares.min(axis=0) + shares.max(axis=0)) - 1 - _GRASHOF_GAP
+        yield from -grashof_excess(self.design.require, _lengths(linkages).T).T
 
     def _size_margins(self, linkages: Linkages) -> Iterator[Array]:
         _, a, b, _, p = linkages.places.T
@@ -112,18 +90,13 @@ class Limits:
         yield from (np.fmin(margin, FREE).T for margin in (lengths - low, high - lengths))
         yield from (high - abs(p - a), high - abs(p - b))
         yield np.where(slides, abs(p - b) - low, FREE)  # at the slider's pin, P would only trace the guide
-        design, size = self.design, self.target.size
-        if not limits_of(design.require):
-            return
-        places = self.target.centre + size * linkages.places
-        pivots = np.where(slides[:, None] & (np.arange(5) == 3), np.nan, places)
-        found: Measures = {"lengths": size * lengths[:3].T, "fixed": pivots[:, ::3], "moving": pivots[:, 1:3]}
-        yield from (-excess for excess in excesses(design.require, found, size).values())
-        if self.moved and self.limits_motion:
-            places[:, 3] += slides * (places[:, 3] - places[:, 2]) * (100 * FAR / size)
+        if limits_of(require := self.design.require):
+            places = self.target.world(linkages.places)
+            places[:, 3] += slides * (places[:, 3] - places[:, 2]) * (100 * FAR / self.target.size)
             span = np.outer(np.where(self.full_turn, TURN, linkages.span), [0, 1])
-            found = four_bar_measures(design, places, span, np.outer(linkages.span, np.linspace(0, 1, PLAY_SAMPLES)))
-            yield from (-excess - SAMPLING_MARGIN for excess in excesses(design.require, found, size).values())
+            targets = np.outer(linkages.span, np.linspace(0, 1, PLAY_SAMPLES))
+            found = four_bar_measures(self.design, places, span, targets, self.moved)
+            yield from (-excess for excess in excesses(require, found, self.target.size, MARGINS).values())
 
     @property
     def limits_motion(self) -> bool:
@@ -135,23 +108,9 @@ class Limits:
         return linkages.places[:, [0, 3][: len(self.near)]] - self.near
 
 
-def transmission_cosines(linkages: Linkages, full_turn: bool) -> tuple[Array, Array]:
-    """The greatest cos μ and the greatest -cos μ over the motion, [row]. Over 1, the linkage does not close.
-
-    The cosine of the angle μ between the coupler and the normal to B's path is a sinusoid of the input t:
-    cos μ = mean + Re(wave·e^(it)).
-    """
-    a0, a, b, b0, _ = linkages.places.T
-    bend, normal, coupler = 1.0 - linkages.slides, b0 - b, b - a
-    scale = 1 / (abs(normal) * abs(coupler))
-    wave = (bend * (a0 - b) - normal).conj() * (a - a0) * scale
-    mean = dot(normal, coupler) * scale - wave.real
-    least, greatest = (-abs(wave), abs(wave)) if full_turn else sinusoid_range(wave, linkages.span)
-    return greatest + mean, -least - mean
-
-
 def worst_transmission(linkages: Linkages, full_turn: bool) -> Array:
-    return np.arccos(np.minimum(np.maximum(*transmission_cosines(linkages, full_turn)), 1))
+    cosines = transmission_cosines(linkages.places, linkages.slides, None if full_turn else linkages.span)
+    return np.arccos(np.minimum(np.maximum(*cosines), 1))
 
 
 def bulk(linkages: Linkages) -> Array:
@@ -171,10 +130,7 @@ def _check_type(require: Require, closed: bool) -> None:
     wanted = require.type
     possible = _CRANKS if closed else (*_CRANKS, "rocker-crank", "double-rocker", "triple-rocker")
     if wanted == "slider-crank" and require.pins_only:
-        raise NoAnswer(
-            error("require-type", "A slider-crank has a slide.", "Leave out require.pins_only or require.type.")
-        )
+        raise other_type("A slider-crank has a slide, which require.pins_only rules out.")
     if wanted not in (None, "four-bar", *possible):
         subject = "A closed path needs a crank that turns fully, so it" if closed else "A path"
-        message = f"{subject} is traced by a {listing(possible, 'or')}, not by a {wanted}."
-        raise NoAnswer(error("require-type", message, "Change require.type, or leave it out."))
+        raise other_type(f"{subject} is traced by a {listing(possible, 'or')}, not by a {wanted}.")

@@ -9,75 +9,66 @@ and every step solves 11 equations however many points there are.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from mechcad.geometry import Array
+from mechcad.kinematics.planar.coupler_curves import dot
 from mechcad.synthesis.descent import damped_step, iterate
 from mechcad.synthesis.path.limits import Limits
-from mechcad.synthesis.path.linkages import UNKNOWNS, Curves, Linkages, dot
-from mechcad.synthesis.path.target import Target, interpolate
-from mechcad.synthesis.path.timing import pooled, retimed, with_phases
+from mechcad.synthesis.path.linkages import UNKNOWNS, Linkages
+from mechcad.synthesis.path.target import Target
 
 INSET = 2e-5  # the polish aims this far inside each limit, since a penalty always gives a little
 PROBE = 1e-7
 DETOUR_HANDICAP = 3
+LONG_ROW = 2000  # points: beyond this the rows are few, and SciPy's linear-time method repays its loading
 
 
 @dataclass(frozen=True)
-class Objective:
-    target: Target
-    limits: Limits
+class Objective(Limits):
     stiffness: float = 1.0
     pull: float = 0.0
 
     def errors(self, linkages: Linkages) -> Array:
         """The rms miss."""
-        misses = (Curves(part).points - self.target.points for part in linkages.parts())
+        misses = (part.curves.points - self.target.points for part in linkages.parts())
         return np.sqrt(np.concatenate([dot(miss, miss).mean(axis=1) for miss in misses]))
 
     def handicaps(self, linkages: Linkages) -> Array:
         """What to multiply the error by when comparing linkages: more than 1 for one that loops between points."""
-        steps = np.linspace(0, 1, 91)
-        curves = Curves(replace(linkages, phases=steps[None])).points
-        gone = np.cumsum(abs(np.diff(curves, prepend=curves[:, :1])), axis=1)
-        ends = np.pad(linkages.phases, ((0, 0), (0, self.target.closed * 1)), constant_values=1)
-        arcs = np.diff(interpolate(ends, np.broadcast_to(steps, gone.shape), gone))
-        excess = self.target.detours(arcs).sum(axis=1)
+        curves = replace(linkages, phases=np.linspace(0, 1, 91)[None]).curves.points
+        excess = self.target.detours(curves, linkages.phases).sum(axis=1)
         return np.where(excess > 0, DETOUR_HANDICAP * (1 + excess), 1)
 
-    def margins(self, linkages: Linkages) -> Array:
-        return self.stiffness * (self.limits.margins(linkages) - INSET)
+    def excess(self, linkages: Linkages) -> Array:
+        return self.stiffness * (INSET - self.margins(linkages))
 
     def penalties(self, linkages: Linkages) -> Array:
-        broken = np.minimum(self.margins(linkages), 0)
-        return np.sum(broken**2, axis=1) + self.pull**2 * np.sum(abs(self.limits.offsets(linkages)) ** 2, axis=1)
+        broken = np.maximum(self.excess(linkages), 0)
+        return np.sum(broken**2, axis=1) + self.pull**2 * np.sum(abs(self.offsets(linkages)) ** 2, axis=1)
 
     def costs(self, linkages: Linkages) -> Array:
         return np.nan_to_num(self.errors(linkages) ** 2 + self.penalties(linkages), nan=np.inf)
 
 
 def polished(linkages: Linkages, objective: Objective, steps: int) -> Linkages:
-    def trial(rows: Array, damping: Array) -> Array:
-        return _step(Linkages.unpacked(rows), objective, damping).packed()
-
     start = retimed(linkages, objective.target, passes=2)
-    damping = np.clip(objective.costs(start), 1e-9, 1e-2)
-    rows, _ = iterate(lambda rows: objective.costs(Linkages.unpacked(rows)), trial, start.packed(), damping, steps)
-    return Linkages.unpacked(rows)
+    return iterate(objective.costs, partial(_step, objective), start, steps, dampings=(1e-9, 1e-2))[0]
 
 
-def _step(linkages: Linkages, objective: Objective, damping: Array) -> Linkages:
-    target, curves = objective.target, Curves(linkages)
-    count = len(target.points)
+def _step(objective: Objective, linkages: Linkages, damping: Array) -> Linkages:
+    target, curves = objective.target, linkages.curves
+    count, phases, velocities = len(target.points), linkages.phases, curves.velocities()
     # The misses ride along as a last row, so that one product gives both the Hessian and the gradient.
-    system = np.concatenate([curves.jacobian(), (curves.points - target.points)[:, None]], axis=1)
-    system[:, 10] *= objective.limits.free_span
+    by_span, misses = velocities * phases * objective.free_span, curves.points - target.points
+    system = np.concatenate([curves.jacobian(), by_span[:, None], misses[:, None]], axis=1)
     normal = system.view(float) @ system.view(float).swapaxes(1, 2)
     if target.inputs is not None:
         return linkages.stepped(_solve(normal / count, linkages, objective, damping))
 
-    phases, speeds = linkages.phases, curves.velocities() * linkages.span[:, None]
+    speeds = velocities * linkages.span[:, None]
     own = np.concatenate([dot(speeds[:, None], system), dot(speeds, speeds)[:, None]], axis=1)
     sums, sizes = pooled(own.swapaxes(1, 2), phases)
     coupling, weights = sums[..., :-1], sums[..., -1] + damping[:, None] * linkages.span[:, None] ** 2 + 1e-14
@@ -92,19 +83,65 @@ def _solve(normal: Array, linkages: Linkages, objective: Objective, damping: Arr
     """The step [row, UNKNOWNS] that is best for the linearised misses and margins."""
     hessian = normal[:, :-1, :-1] + damping[:, None, None] * np.eye(UNKNOWNS)
     gradient = normal[:, :-1, -1].copy()
-    for column, offset in zip((0, 6), objective.limits.offsets(linkages).T, strict=False):
+    for column, offset in zip((0, 6), objective.offsets(linkages).T, strict=False):
         pair = [column, column + 1]
         hessian[:, pair, pair] += objective.pull**2
         gradient[:, pair] += objective.pull**2 * np.stack([offset.real, offset.imag], axis=1)
-    margins, slopes = _linearised(linkages, objective)
-    return damped_step(hessian, gradient, -margins, -slopes, lambda steps: -objective.margins(linkages.stepped(steps)))
-
-
-def _linearised(linkages: Linkages, objective: Objective) -> tuple[Array, Array]:
-    """The margins [row, limit] and their slopes [row, UNKNOWNS, limit]. They are cheap enough for differences."""
     probes = PROBE * np.eye(UNKNOWNS + 1, UNKNOWNS)
-    probes[:, 10] *= objective.limits.free_span
+    probes[:, 10] *= objective.free_span
     copies = replace(linkages, phases=linkages.phases[:, :0])[np.repeat(np.arange(len(linkages)), len(probes))]
-    values = objective.margins(copies.stepped(np.tile(probes, (len(linkages), 1))))
+    values = objective.excess(copies.stepped(np.tile(probes, (len(linkages), 1))))
     values = values.reshape(len(linkages), len(probes), -1)
-    return values[:, -1], (values[:, :-1] - values[:, -1:]) / PROBE
+    excess, slopes = values[:, -1], (values[:, :-1] - values[:, -1:]) / PROBE
+    steps = damped_step(hessian, gradient, excess, slopes)
+    # Limits are curved, so a long step along one leaves it. A second-order correction steps back on.
+    excess = objective.excess(linkages.stepped(steps)) - (steps[:, None] @ slopes)[:, 0]
+    return damped_step(hessian, gradient, excess, slopes, steps)
+
+
+def retimed(linkages: Linkages, target: Target, passes: int = 1) -> Linkages:
+    """Slide the points along the curves, by Gauss-Newton steps that keep their order."""
+    for _ in range(passes if target.inputs is None else 0):
+        curves, span = linkages.curves, linkages.span[:, None]
+        misses, speeds = curves.points - target.points, curves.velocities() * span
+        # The second term stands for the curve's bend, and keeps the step short at a cusp.
+        weights = dot(speeds, speeds) + 0.3 * abs(misses) * span**2 + 1e-12
+        wanted = linkages.phases - dot(speeds, misses) / weights
+        linkages = with_phases(linkages, wanted, weights, target.closed)
+    return linkages
+
+
+def with_phases(linkages: Linkages, wanted: Array, weights: Array, closed: bool) -> Linkages:
+    """The rising phases nearest to `wanted`. The first is 0, and the last of an open path is 1."""
+    phases, inner = np.ones_like(wanted), slice(1, None if closed else -1)
+    phases[:, 0] = 0
+    phases[:, inner] = np.clip(rising(wanted[:, inner], weights[:, inner]), 0, 1)
+    return replace(linkages, phases=phases)
+
+
+def rising(values: Array, weights: Array) -> Array:
+    """Weighted isotonic regression of each row: neighbours out of order are pooled at their mean until none is left."""
+    if len(values) and values.shape[1] > LONG_ROW and np.isfinite(values * weights).all():
+        from scipy.optimize import isotonic_regression
+
+        return np.array([isotonic_regression(row, weights=own).x for row, own in zip(values, weights, strict=True)])
+    result, rows = values.copy(), np.arange(len(values))
+    starts = np.ones(values.shape, bool)
+    while True:
+        falls = np.diff(result[rows], axis=1) < 0
+        unsettled = falls.any(axis=1)
+        rows = rows[unsettled]
+        if not len(rows):
+            return result
+        starts[rows, 1:] &= ~falls[unsettled]
+        pools = np.cumsum(starts[rows]) - 1
+        means = np.bincount(pools, (values[rows] * weights[rows]).ravel()) / np.bincount(pools, weights[rows].ravel())
+        result[rows] = means[pools].reshape(len(rows), -1)
+
+
+def pooled(values: Array, phases: Array) -> tuple[Array, Array]:
+    """Sums of `values` [row, point, ...] over each run of equal phases, at every point of the run; and its length."""
+    starts = (np.diff(phases, axis=1, prepend=-1) > 0).ravel()
+    pools = (np.cumsum(starts) - 1).reshape(phases.shape)
+    sums = np.add.reduceat(values.reshape(phases.size, -1), np.flatnonzero(starts))
+    return sums[pools], np.bincount(pools.ravel())[pools]

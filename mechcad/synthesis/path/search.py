@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mechcad.geometry import TURN, Array
-from mechcad.synthesis.path.atlas import Placed
+from mechcad.kinematics.planar.coupler_curves import cognates
 from mechcad.synthesis.path.limits import GRADES
-from mechcad.synthesis.path.linkages import Linkages, cognates
-from mechcad.synthesis.path.polish import Objective, polished
+from mechcad.synthesis.path.linkages import Linkages
+from mechcad.synthesis.path.polish import Objective, polished, retimed
 from mechcad.synthesis.path.target import Target
-from mechcad.synthesis.path.timing import retimed
-from mechcad.synthesis.penalties import distinct, scaled
+from mechcad.synthesis.search import distinct, scaled
 
 SLIDER_SHARE = 0.25  # of the places in a stage, when four-bars are searched too
 EXACT = 1e-7  # of the path's size: a smaller miss is no miss
@@ -35,14 +34,13 @@ FINEST = Stage(8, 80, 3, 1e-5)
 HARD = 100  # the stiffness that finally puts a linkage inside its limits
 
 
-def polished_optima(placed: Placed, objective: Objective, pulled: bool = False) -> Linkages:
+def polished_optima(placed: Linkages, misses: Array, objective: Objective, pulled: bool = False) -> Linkages:
     """The best linkages of each grade. If `pulled`, they are drawn toward `choose.near`, ever more lightly."""
-
-    design = objective.limits.design
+    design = objective.design
 
     def aim(stage: Stage) -> Objective:
-        limits = replace(objective.limits, moved=stage != SEEDING)  # too slow for so many
-        return replace(objective, limits=limits, stiffness=stage.stiffness, pull=stage.pull * pulled)
+        """Moving the many seeds through their whole range would be too slow."""
+        return replace(objective, moved=stage != SEEDING, stiffness=stage.stiffness, pull=stage.pull * pulled)
 
     def costs_at(field: Linkages, stage: Stage) -> Array:
         return (aim(stage).costs(field) + EXACT**2) * objective.handicaps(field) ** 2
@@ -51,10 +49,13 @@ def polished_optima(placed: Placed, objective: Objective, pulled: bool = False) 
         best = _best(field, costs_at(field, stage), scaled(design, stage.kept, 2))
         return polished(best, aim(stage), round(stage.steps * min(design.search.effort, 1) ** 0.3))
 
-    field = improved(improved(_seeds(placed, aim(SEEDING)), SEEDING), COARSE)
+    graded, count = map(placed.graded, range(len(GRADES))), scaled(design, SEEDING.kept, 2)
+    seeds = Linkages.joined([_best(each, misses**2 + aim(SEEDING).penalties(each), count) for each in graded])
+    field = improved(improved(seeds, SEEDING), COARSE)
     leaders = _best(field, costs_at(field, COARSE), scaled(design, FINEST.kept))
     # A good linkage of one grade is a good start for the others, and a cognate may fit limits that it does not.
-    relatives = _in_every_grade(Linkages.joined([leaders, usable_cognates(leaders, objective)]))
+    relatives = with_cognates(leaders, objective)
+    relatives = Linkages.joined([relatives[unlike(relatives, ALIKE)].graded(grade) for grade in range(len(GRADES))])
     field = improved(Linkages.joined([field, polished(relatives, aim(COARSE), SEEDING.steps)]), FINE)
     return polished(improved(field, FINEST), replace(objective, stiffness=HARD), COARSE.steps)
 
@@ -66,20 +67,6 @@ def spread_over(linkages: Linkages, target: Target, kept: Array) -> Linkages:
     along = target.distances()[: len(target.points)]
     guesses = replace(linkages, phases=np.array([np.interp(along, along[kept], row) for row in linkages.phases]))
     return Linkages.joined([retimed(part, target, passes=6) for part in guesses.parts()])
-
-
-def _seeds(placed: Placed, objective: Objective) -> Linkages:
-    seeds = []
-    for grade in range(len(GRADES)):
-        graded = placed.linkages.graded(grade)
-        costs = np.nan_to_num(placed.misses**2 + objective.penalties(graded), nan=np.inf)
-        seeds.append(_best(graded, costs, scaled(objective.limits.design, SEEDING.kept, 2)))
-    return Linkages.joined(seeds)
-
-
-def _in_every_grade(linkages: Linkages) -> Linkages:
-    single = linkages[unlike(linkages, ALIKE)]
-    return Linkages.joined([single.graded(grade) for grade in range(len(GRADES))])
 
 
 def _best(linkages: Linkages, costs: Array, count: int) -> Linkages:
@@ -101,17 +88,17 @@ def unlike(linkages: Linkages, apart: float) -> Array:
     return np.array(distinct(places, apart, len(places)), int)
 
 
-def usable_cognates(linkages: Linkages, objective: Objective) -> Linkages:
-    """Those whose input goes one way along the path, and keeps the full turn or the timing that the task has."""
-    found = []
-    for rows, places, inputs in cognates(linkages):
+def with_cognates(linkages: Linkages, objective: Objective) -> Linkages:
+    """Adds those whose input goes one way along the path, and that keep the full turn or the timing of the task."""
+    found = [linkages]
+    for rows, places, inputs in cognates(linkages.places, linkages.slides, linkages.inputs):
         parents = linkages[rows]
         span = np.sign(inputs[:, -1]) * TURN if objective.target.closed else inputs[:, -1]
         if objective.target.inputs is not None:
             span = parents.span
         phases = np.minimum(inputs / span[:, None], 1)
         relatives = replace(parents, places=places, span=span, phases=phases)
-        usable = (np.diff(phases, axis=1) >= 0).all(axis=1) & (objective.limits.margins(relatives).min(axis=1) > -1)
+        usable = (np.diff(phases, axis=1) >= 0).all(axis=1) & (objective.margins(relatives).min(axis=1) > -1)
         if objective.target.inputs is not None:
             usable &= (inputs == parents.inputs).all(axis=1)
         found.append(relatives[usable & (objective.errors(relatives) < 2 * objective.errors(parents) + 1e-6)])

@@ -1,27 +1,24 @@
 """The path to trace, centred and scaled to a size of 1, so that every constant of the search is a proportion."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from mechcad.design.tasks import PathTask
 from mechcad.findings import InputError, error
 from mechcad.geometry import TURN, Array, flat
-from mechcad.synthesis.targets import one_way
+from mechcad.synthesis.targets import Frame, one_way
 
 OUTLINE_POINTS = 200  # lengths are taken along this many points at most, since jitter makes a dense path seem long
 
 
 @dataclass(frozen=True)
-class Target:
-    """`points` are complex. `inputs` start at 0, and are None unless the path is timed. `size` is in millimetres."""
+class Target(Frame):
+    """`points` are complex, in the frame. `inputs` start at 0, and are None unless the path is timed."""
 
     points: Array
     closed: bool
     inputs: Array | None
-    centre: complex
-    size: float
 
     @classmethod
     def of(cls, task: PathTask) -> "Target":
@@ -31,11 +28,7 @@ class Target:
         size = float(abs(points - tip).max())
         if size <= 1e-9 * max(abs(centre), 1):
             raise InputError(error("no-path", "All of task.points are the same point.", "Give points along a path."))
-        return cls((points - centre) / size, task.closed, _inputs(task), centre, size)
-
-    def scaled(self, places: Any) -> Any:
-        """Places [..., 2] in millimetres, as complex numbers in the target's own measure."""
-        return (flat(places) - self.centre) / self.size
+        return cls(centre, size, (points - centre) / size, task.closed, _inputs(task))
 
     @property
     def outline(self) -> Array:
@@ -51,8 +44,14 @@ class Target:
         knots = _spread(steps, OUTLINE_POINTS)
         return np.asarray(np.interp(steps, steps[knots], np.r_[0, np.cumsum(abs(np.diff(outline[knots])))]))
 
-    def detours(self, arcs: Array) -> Array:
-        """By how much lengths of curve between neighbouring points, [..., gap], exceed what a mere bend explains."""
+    def detours(self, curves: Array, phases: Array) -> Array:
+        """By how much each curve between neighbouring points, [row, gap], is longer than a mere bend explains.
+
+        `curves` [row, sample] are sampled evenly from phase 0 to phase 1, and pass the points at `phases`.
+        """
+        gone = np.cumsum(abs(np.diff(curves, prepend=curves[:, :1])), axis=1)
+        ends = np.pad(phases, ((0, 0), (0, int(self.closed))), constant_values=1)
+        arcs = np.diff(interpolate(ends, np.broadcast_to(np.linspace(0, 1, gone.shape[1]), gone.shape), gone))
         return np.maximum(arcs - 2 * abs(np.diff(self.outline)) - 0.25, 0)
 
     def thinned(self, count: int) -> tuple["Target", Array]:

@@ -7,15 +7,12 @@ From its fixed pivot, two vectors lead to P. As P moves by Δj, one vector V tur
 The drive is one such loop, with V the crank. The guide is two loops whose V are arms of the coupler, and so share θ.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from mechcad.geometry import Array, wrapped
-from mechcad.kinematics.planar.screening import cross
-from mechcad.synthesis.descent import Equations
 from mechcad.synthesis.six_bar.target import SixBarTarget
 
 
@@ -101,18 +98,6 @@ class Loops:
         ]
         holds = np.eye(self.width)[None, -count:][:, held].repeat(len(rows), 0)
         return np.concatenate(values, axis=1), np.concatenate([slopes.real, slopes.imag[:, given], holds], axis=1)
-
-    @cached_property
-    def surface(self) -> Equations:
-        return Equations(self.equations)
-
-
-def path_normal(arms: Array | Sequence[Array], rockers: Array | Sequence[Array]) -> Array:
-    """Along the line from P to the coupler's instant centre. Its sense holds for as long as P moves one way.
-
-    `arms` and `rockers` are the guide's V and U, with the two loops on the first axis.
-    """
-    return rockers[0] * cross(arms[1], rockers[1]) - rockers[1] * cross(arms[0], rockers[0])
 
 
 def drive_roots(steps: Array, alpha: Array, gamma1: Array) -> Array:

@@ -6,7 +6,7 @@ from mechcad.design import Design
 from mechcad.geometry import Array
 from mechcad.synthesis.limits import distance_to_boxes
 from mechcad.synthesis.measuring import joint_room
-from mechcad.synthesis.penalties import near_gaps
+from mechcad.synthesis.search import near_gaps
 from mechcad.synthesis.six_bar.loops import Loops
 from mechcad.synthesis.six_bar.target import SixBarTarget
 
@@ -49,7 +49,7 @@ def free_timing(drive: Loops, rows: Array) -> Array:
 def tangle(joints: Array) -> Array:
     """Each pin that a link passes over restricts the order of the layers, and too many leave no order at all.
 
-    `joints` is [7, ..., sample], as `Trials.joints` gives it.
+    `joints` is [7, ..., sample], as `SixBars.joints` gives it.
     """
     start, end, pin = joints[_BAR_AND_PIN]
     place = (pin - start) * (end - start).conj()

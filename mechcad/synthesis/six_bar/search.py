@@ -7,14 +7,13 @@ import numpy as np
 from mechcad.design import Design
 from mechcad.geometry import Array
 from mechcad.kinematics.planar.batch import Batch, Sweep
-from mechcad.synthesis.descent import Cost, Goal, descend
+from mechcad.synthesis.descent import Cost, Equations, Goal, Product, descend
 from mechcad.synthesis.measuring import dimensions, measures, needs_motion
-from mechcad.synthesis.penalties import STIFF, limited_cost, local_optima, scaled
+from mechcad.synthesis.search import STIFF, limited_cost, local_optima, near_gaps, scaled
 from mechcad.synthesis.six_bar.chain import Chain
 from mechcad.synthesis.six_bar.preferences import COMFORTABLE, free_timing, proportions, tangle
 from mechcad.synthesis.six_bar.seeds import seeds
 from mechcad.synthesis.six_bar.target import SixBarTarget
-from mechcad.synthesis.six_bar.trial import Trials
 
 STAGES = ((72, 12), (28, 20), (12, 16))
 STRAIGHT_ENOUGH, SMOOTH_ENOUGH = 5e-5, 0.1  # rms distance from the chords, below which there is little to gain
@@ -28,10 +27,11 @@ def search(design: Design, chain: Chain) -> Array:
     """Six-bars that pass the points in order on one branch, cheapest first. A hard task gets fresh draws."""
     final, rng = partial(cost, design, chain, STIFF), np.random.default_rng(design.search.seed)
     found = np.empty((0, chain.drive.width + chain.guide.width))
+    surface = Product(Equations(chain.drive.equations), Equations(chain.guide.equations), chain.drive.width)
     stages = [(scaled(design, most, 4), steps) for most, steps in STAGES]
     for attempt in range(ATTEMPTS):
         draws = seeds(design, chain, rng, onward=attempt % 2 == 0)
-        rows, _ = local_optima(partial(cost, design, chain), draws, stages, chain, partial(_shortlist, chain))
+        rows, _ = local_optima(partial(cost, design, chain), draws, stages, surface, partial(_shortlist, chain))
         found, _ = descend(final, np.vstack([found, rows]), 0)
         if len(found) and final(found[:1]).penalty[0] < SOUND:
             break
@@ -40,7 +40,7 @@ def search(design: Design, chain: Chain) -> Array:
 
 def _shortlist(chain: Chain, rows: Array, most: int) -> Array:
     """Half the places go to cranks that turn fully, since the early stages do not reward that."""
-    trials = Trials.of(chain, rows)
+    trials = chain.six_bars(rows)
     rocks = np.isnan(trials.transmission(trials.return_stroke())[:, 0])
     full = chain.distinct(rows[~rocks], most // 2)
     return np.vstack([full, chain.distinct(rows[rocks], most - len(full))])
@@ -48,7 +48,7 @@ def _shortlist(chain: Chain, rows: Array, most: int) -> Array:
 
 def cost(design: Design, chain: Chain, stiffness: float, rows: Array) -> Cost:
     """The rest of the turn counts only once the limits are at full stiffness: it is slow to follow."""
-    target, trials = chain.target, Trials.of(chain, rows)
+    target, trials = chain.target, chain.six_bars(rows)
     stroke = trials.stroke()
     inputs, transmission, joints = stroke.crank, trials.transmission(stroke), trials.joints(stroke)
     goal, preferences = _path_terms(design, target, joints[-1], stiffness)
@@ -74,11 +74,12 @@ def cost(design: Design, chain: Chain, stiffness: float, rows: Array) -> Cost:
         at_points = _sweep(batch, stroke.crank[..., ::steps], placed[..., : stroke.crank.shape[-1] : steps])
         found = measures(design, _sweep(batch, inputs, placed), at_points)
     found["transmission"] = transmission - BETWEEN_SAMPLES
-    return limited_cost(design, target.size, found, preferences, stiffness, (goal,))
+    gaps = near_gaps(design, target.world(fixed))
+    return limited_cost(design, target.size, found, preferences, stiffness, (goal,), near=gaps)
 
 
 def _sweep(batch: Batch, inputs: Array, joints: Array) -> Sweep:
-    """Each link's pose, from where two of its joints are. `joints` is as `Trials.joints` gives it, in millimetres."""
+    """Each link's pose, from where two of its joints are. `joints` is as `SixBars.joints` gives it, in millimetres."""
     moved, poses = dict(zip(("A0", "B0", "C0", "A", "B", "C", "D"), joints, strict=True)), {}
     for link in batch.chain.links:
         first, second = list(batch.chain.joints_of(link))[:2]

@@ -6,13 +6,14 @@ from functools import partial
 import numpy as np
 
 from mechcad.design import Design
-from mechcad.design.requirements import Choose
 from mechcad.geometry import Array
 from mechcad.kinematics.planar.screening import cross
+from mechcad.kinematics.planar.stephenson import path_normal
+from mechcad.synthesis.descent import Equations
 from mechcad.synthesis.limits import Measures
-from mechcad.synthesis.penalties import DISTINCT, GENTLE, distinct, limited_cost
+from mechcad.synthesis.search import DISTINCT, GENTLE, distinct, limited_cost, near_gaps
 from mechcad.synthesis.six_bar.chain import Chain
-from mechcad.synthesis.six_bar.loops import Loops, drive_roots, guide_roots, path_normal
+from mechcad.synthesis.six_bar.loops import Loops, drive_roots, guide_roots
 from mechcad.synthesis.six_bar.preferences import COMFORTABLE, MOST_SWING, free_timing, proportions
 
 DRAWS, BENT, DRIVES, GUIDES, PAIRS = 16_000, 1200, 60, 200, 1600
@@ -44,10 +45,9 @@ def seeds(design: Design, chain: Chain, rng: np.random.Generator, onward: bool) 
     drives = np.vstack([drives, _stiff_drives(steps, alpha[:BENT], rng)])
     phi, beta, psi = (turns(given, 1.1) for given in (guide.other_turns[0], guide.turns, guide.other_turns[1]))
     guides = guide_roots(steps, phi, beta[:, 0], psi[:, 0])
-    without_first = design.model_copy(update={"choose": Choose.model_construct(near=(design.choose.near or ())[1:])})
     most = 1 if onward else WIDER
     drives = _best(chain, drive, drives, chosen, partial(_drive_cost, design, chain, onward), most * DRIVES)
-    guides = _best(chain, guide, guides, chosen, partial(_guide_cost, without_first, chain, onward), most * GUIDES)
+    guides = _best(chain, guide, guides, chosen, partial(_guide_cost, design, chain, onward), most * GUIDES)
     pairs = rng.permutation(np.argwhere(_may_pair(chain, drives, guides)))[: most * PAIRS]
     return np.hstack([drives[pairs[:, 0]], guides[pairs[:, 1]]])
 
@@ -76,7 +76,7 @@ def _best(chain: Chain, loops: Loops, roots: Array, chosen: Array, cost: Callabl
     rows = np.hstack([roots[:, :-3], np.where(np.isnan(loops.turns), turns, loops.turns)])
     lengths = abs(loops.positions(rows)[1])
     misses = ((lengths - lengths[..., :1]) ** 2).sum(axis=(1, 2))
-    rows = loops.surface.project(rows[np.argsort(cost(rows) + 200 * misses, kind="stable")[:BENT]])
+    rows = Equations(loops.equations).project(rows[np.argsort(cost(rows) + 200 * misses, kind="stable")[:BENT]])
     costs = cost(rows)
     rows = rows[np.argsort(costs, kind="stable")[: np.isfinite(costs).sum()]]
     return rows[distinct(rows, DISTINCT, most)]
@@ -88,11 +88,7 @@ def _drive_cost(design: Design, chain: Chain, onward: bool, rows: Array) -> Arra
     turns = chain.drive.split(rows)[2]
     along = (rod.conj() * chain.target.headings).real / abs(rod)
     along *= np.sign(along.sum(-1, keepdims=True))
-    push = (
-        cross(crank, rod)
-        / abs(crank * rod)
-        * np.sign(turns[:, -1:] * (rod[:, :1].conj() * chain.target.headings[0]).real)
-    )
+    push = cross(crank, rod) / abs(crank * rod) * np.sign(turns[:, -1:] * (rod[:, :1] / chain.target.headings[0]).real)
     lengths = abs(np.hstack([crank[:, :1], rod[:, :1]]))
     faults = [3 * (np.sin(COMFORTABLE) - along), 0.3 * (1 - along), -2 * push] if onward else []
     if chain.target.inputs is None:
@@ -115,12 +111,9 @@ def _guide_cost(design: Design, chain: Chain, onward: bool, rows: Array) -> Arra
 
 
 def _part_cost(design: Design, chain: Chain, fixed: Array, moving: Array, lengths: Array, faults: list[Array]) -> Array:
+    """For the drive, whose pivot is the first of `choose.near`, or for the guide, whose two follow."""
     target = chain.target
-    measures: Measures = {
-        "fixed": target.world(fixed),
-        "moving": target.world(moving),
-        "lengths": lengths * target.size,
-    }
-    return limited_cost(
-        design, target.size, measures, [*faults, 0.4 * proportions(design, target, lengths)], GENTLE
-    ).total
+    found: Measures = {"fixed": target.world(fixed), "moving": target.world(moving), "lengths": lengths * target.size}
+    gaps = near_gaps(design, found["fixed"], first=fixed.shape[-1] - 1)
+    faults.append(0.4 * proportions(design, target, lengths))
+    return limited_cost(design, target.size, found, faults, GENTLE, near=gaps).total

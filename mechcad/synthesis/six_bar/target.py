@@ -9,6 +9,7 @@ from mechcad.design import Design
 from mechcad.design.tasks import FreeChoices, SixBarTask
 from mechcad.findings import InputError, error
 from mechcad.geometry import TURN, Array, flat
+from mechcad.synthesis.proposal import task_of
 from mechcad.synthesis.targets import Frame, refuse_coincident
 
 IN_LINE = 1e-3  # of the size: points typed with a few digits still count as straight
@@ -28,8 +29,7 @@ class SixBarTarget(Frame):
 
     @classmethod
     def of(cls, design: Design) -> "SixBarTarget":
-        task = design.task
-        assert isinstance(task, SixBarTask)
+        task = task_of(design, SixBarTask)
         points = flat(task.points)
         steps = points[1:] - points[0]
         scale = complex(steps[np.argmax(abs(steps))])

@@ -1,5 +1,6 @@
 """The `stroke` task: a crank that turns fully moves an output to and fro, with a given time ratio."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -7,22 +8,13 @@ import numpy as np
 from mechcad.design import Design
 from mechcad.design.tasks import StrokeTask
 from mechcad.findings import Finding, NoAnswer, error, warning
-from mechcad.geometry import TURN, Array
+from mechcad.geometry import TURN, Array, stacked
 from mechcad.kinematics.planar.batch import Batch
 from mechcad.mechanism import GROUND
+from mechcad.synthesis import search
 from mechcad.synthesis.descent import Cost, Goal
-from mechcad.synthesis.measuring import joint_room, measures, stacked
-from mechcad.synthesis.penalties import (
-    MARGIN,
-    STIFF,
-    check_near,
-    fitted_into_boxes,
-    limited_cost,
-    local_optima,
-    normal_draws,
-    scaled,
-)
-from mechcad.synthesis.proposal import Proposal, Proposals
+from mechcad.synthesis.measuring import joint_room, measures
+from mechcad.synthesis.proposal import Proposal, Proposals, task_of
 from mechcad.synthesis.stroke.confirm import measure
 from mechcad.synthesis.stroke.families import FAMILIES, StrokeFamily, Timing
 from mechcad.synthesis.verify import POOR_TRANSMISSION, verify
@@ -40,9 +32,8 @@ PLACING = 4  # variables: the turn, the shift and the scale
 
 def synthesise(design: Design) -> Proposals:
     """The best four-link chain. Six links follow where the design asks for them, or four cannot do the stroke."""
-    task, require = design.task, design.require
-    assert isinstance(task, StrokeTask)
-    check_near(design, ("A0", "B0"))
+    task, require = task_of(design, StrokeTask), design.require
+    search.check_near(design, ("A0", "B0"))
     if task.travel and not require.allows_slides:
         key = "require.pins_only" if require.pins_only else f'require.type = "{require.type}"'
         message = f"task.travel moves a slider, which {key} rules out."
@@ -64,36 +55,27 @@ def synthesise(design: Design) -> Proposals:
     return Proposals(four, findings=tuple(_advice(design, task, angle)))
 
 
-def _advice(design: Design, task: StrokeTask, angle: float) -> list[Finding]:
-    findings = []
+def _advice(design: Design, task: StrokeTask, angle: float) -> Iterator[Finding]:
     if 0 < angle < POOR_TRANSMISSION and not (design.require.max_links or design.require.type):
         message = f"Four links give this stroke with a transmission angle of {np.degrees(angle):.1f} deg at best."
-        findings.append(warning("more-links", message, "Six run more freely: set require.max_links = 6."))
+        yield warning("more-links", message, "Six run more freely: set require.max_links = 6.")
     if task.ground and task.travel:
-        findings.append(
-            warning("unused-key", "A slider-crank has one pivot, so task.ground does nothing.", "Remove it.")
-        )
-    return findings
+        yield warning("unused-key", "A slider-crank has one pivot, so task.ground does nothing.", "Remove it.")
 
 
 def _best_of(design: Design, task: StrokeTask, links: int) -> list[Proposal]:
     """The best linkage of each family with this many links."""
     require, timing, found = design.require, Timing.of(task), []
+    placed = bool(search.boxes_of(design) or design.choose.near)
     for family in FAMILIES:
         suits = family.slides_inside <= (not require.pins_only) and family.links == links
         if suits and require.type in (None, "four-bar", "six-bar", family.name(timing)):
-            draws = normal_draws(design, scaled(design, DRAWS * (family.free - 1), 60), family.free + PLACING)
-            draws[:, -PLACING:] *= _is_placed(design) * np.array([1, 1, 1, 0.5])
-            stages = 3 * [(scaled(design, STARTS * (1 + 2 * (_is_placed(design) or family.free > 5))), STEPS)]
-            with np.errstate(all="ignore"):
-                rows, _ = local_optima(partial(_cost, design, task, family), draws, stages)
-                found += [Proposal(_linkages(design, task, family, row).mechanism()) for row in rows[:1]]
+            draws = search.normal_draws(design, DRAWS * (family.free - 1), family.free + PLACING)
+            draws[:, -PLACING:] *= placed * np.array([1, 1, 1, 0.5])
+            stages = 3 * [(search.scaled(design, STARTS * (1 + 2 * (placed or family.free > 5))), STEPS)]
+            rows, _ = search.local_optima(partial(_cost, design, task, family), draws, stages)
+            found += [Proposal(_linkages(design, task, family, row).mechanism()) for row in rows[:1]]
     return found
-
-
-def _is_placed(design: Design) -> bool:
-    require = design.require
-    return bool(require.within or require.fixed_pivots_in or require.moving_pivots_in or design.choose.near)
 
 
 def _linkages(design: Design, task: StrokeTask, family: StrokeFamily, rows: Array) -> Batch:
@@ -107,7 +89,7 @@ def _linkages(design: Design, task: StrokeTask, family: StrokeFamily, rows: Arra
         factor = factor * np.where((batch.at[output] * factor).real < 0, -1, 1)
     else:
         factor = (task.ground or USUAL_GROUND * np.exp(rows[..., -1:])) / batch.at[output]
-    return fitted_into_boxes(design, batch.placed(factor), _size(task), rows[..., -PLACING:-1])
+    return search.fitted_into_boxes(design, batch.placed(factor), _size(task), rows[..., -PLACING:-1])
 
 
 def _size(task: StrokeTask) -> float:
@@ -115,7 +97,7 @@ def _size(task: StrokeTask) -> float:
 
 
 def _cost(design: Design, task: StrokeTask, family: StrokeFamily, stiffness: float, rows: Array) -> Cost:
-    batch, timing = _linkages(design, task, family, rows), Timing.of(task)
+    batch, timing, size = _linkages(design, task, family, rows), Timing.of(task), _size(task)
     sweep = batch.moved(np.linspace(0, TURN, SAMPLES + 1))
     coarse = batch.moved(sweep.inputs[::3]) if design.require.max_play else None
     found, output = measures(design, sweep, coarse), str(batch.chain.output)
@@ -123,22 +105,16 @@ def _cost(design: Design, task: StrokeTask, family: StrokeFamily, stiffness: flo
     values = sweep.value(output) if task.travel else np.unwrap(sweep.value(output))
     end = batch.moved(np.array([timing.slow])).value(output)
     miss = abs(abs(end) - task.extent) if task.travel else abs(np.cos(end) - np.cos(task.extent))
-    sound = (miss < 1e-7 * task.extent) & (
-        abs(np.ptp(values, axis=-1, keepdims=True) / task.extent - 0.99) < 0.01 + 1e-7
-    )
+    swept = np.ptp(values, axis=-1, keepdims=True) / task.extent
+    sound = (miss < 1e-7 * task.extent) & (swept > 0.98) & (swept < 1 + 1e-7)
     pivots = stacked(batch.at[name] for name, joint in batch.chain.joints_of(GROUND).items() if not joint.slides)
-    frame = abs(pivots[..., 1:] - pivots[..., :1])
+    frame, near = abs(pivots[..., 1:] - pivots[..., :1]), search.near_gaps(design, pivots)
     spacings = stacked([found["lengths"], frame, *family.clearances(batch)])
     longest, shortest = spacings.max(-1, keepdims=True), spacings.min(-1, keepdims=True)
-    room = min(1.25 * joint_room(design, _size(task)), np.inf if task.ground is task.travel else 0.1 * _size(task))
-    preferences = [
-        np.where(sound, 0, np.nan),
-        3 * np.log(room / spacings),
-        0.05 * stacked([rows[..., -1:], -rows[..., -1:]]),
-    ]
+    room = min(1.25 * joint_room(design, size), np.inf if task.ground is task.travel else 0.1 * size)
+    preferences = [np.where(sound, 0, np.nan), 3 * np.log(room / spacings), 0.05 * rows[..., -1:] * [1, -1]]
     if task.travel and task.ground and frame.shape[-1]:
         preferences.append(stiffness * 10 * stacked([frame / task.ground - 1, 1 - frame / task.ground]))
     goals = (Goal(BULK[family.links], 10 * longest / shortest),)
     worst = Goal(1.0, 10 / stacked([found["transmission"], AMPLE]))
-    found["transmission"] = found["transmission"] - MARGIN * (stiffness == STIFF)
-    return limited_cost(design, _size(task), found, preferences, stiffness, goals, worst)
+    return search.limited_cost(design, size, found, preferences, stiffness, goals, worst, near)

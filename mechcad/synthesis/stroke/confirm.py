@@ -10,7 +10,7 @@ from mechcad.findings import error, warning
 from mechcad.geometry import TURN, Array
 from mechcad.kinematics.measures import stroke_of
 from mechcad.kinematics.motion import Mover
-from mechcad.synthesis.proposal import Fit, Proposal
+from mechcad.synthesis.proposal import Fit, Proposal, task_of
 
 SAME_RATIO = 0.005
 DWELL_SAMPLES = 1440
@@ -19,8 +19,7 @@ POOR_DWELL = 0.02  # of the stroke
 
 def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
     """The miss of the stroke, or how far the output moves in the dwell if that is more."""
-    task, stroke = design.task, stroke_of(mover)
-    assert isinstance(task, StrokeTask)
+    task, stroke = task_of(design, StrokeTask), stroke_of(mover)
     unit: Literal["mm", "deg"] = "mm" if task.output_slides else "deg"
     if stroke is None or mover.reach.period != TURN:
         message = "The output does not go to and fro once in each full turn of the crank."

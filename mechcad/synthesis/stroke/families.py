@@ -15,8 +15,8 @@ import numpy as np
 from mechcad.design.tasks import StrokeTask
 from mechcad.geometry import Array
 from mechcad.kinematics.planar.batch import Batch
-from mechcad.mechanism import GROUND, Mechanism
-from mechcad.synthesis.chains import FOUR_BAR, SPOTS, pin, slide, slider_crank
+from mechcad.mechanism import Mechanism
+from mechcad.synthesis.chains import PINS, SLIDER, four_links, structure
 
 
 class Timing(NamedTuple):
@@ -52,8 +52,7 @@ def _four_link(timing: Timing, ratio: Array, side: Array) -> Batch:
     """
     crank = _share(1.5 * ratio - 1)
     ends = (1 - crank) + 0j, -(1 + crank) * np.exp(1j * timing.slow)
-    chain = _SLIDER_CRANK if timing.swing is None else FOUR_BAR
-    return _with_output(chain, {"A0": 0 * ends[0], "A": -crank + 0j}, {}, timing, "B", ends, side)
+    return _with_output("", {"A0": 0 * ends[0], "A": -crank + 0j}, {}, timing, ends, side)
 
 
 def _shaper(timing: Timing, frame: Array, rod: Array, lean: Array, side: Array) -> Batch:
@@ -64,31 +63,19 @@ def _shaper(timing: Timing, frame: Array, rod: Array, lean: Array, side: Array) 
     a, link = lever * abs(a0) * np.cos(half), np.exp(rod / 2 + 0.2j * lean)
     at = {"A0": a0, "A": a, "T": a, "B0": 0 * a0, "B": lever}
     ends = lever + link, -lever.conj() + link
-    return _with_output(_six_bar("shaper", timing.swing is None), at, {"T": lever}, timing, "C", ends, side)
+    return _with_output("shaper", at, {"T": lever}, timing, ends, side)
 
 
-def _two_rockers(
-    timing: Timing,
-    ratio: Array,
-    first_side: Array,
-    swing: Array,
-    arm: Array,
-    phase: Array,
-    rod: Array,
-    lean: Array,
-    turn: Array,
-    side: Array,
-) -> Batch:
+def _two_rockers(timing: Timing, *free: Array) -> Batch:
     """Watt's six-bar, for wide swings: a crank-rocker with a modest swing drives the output through a rod."""
+    ratio, first_side, swing, arm, phase, rod, lean, turn, side = free
     modest = np.pi / 2 * _share(swing + 0.5)
     at = dict(_four_link(Timing(modest, timing.slow), ratio, first_side).at)
     spin, lever = np.exp(1j * np.copysign(modest, first_side)), (at["B"] - at["B0"]) * np.exp(arm / 2 + 2j * phase)
     ends = at["B0"] + lever, at["B0"] + lever * spin
     link = (ends[1] - ends[0]) * np.exp(rod / 2 + 2j * lean)
     ends = ends[0] + link, ends[1] + link * np.exp(1j * turn)
-    return _with_output(
-        _six_bar("watt", timing.swing is None), at | {"D": at["B0"] + lever}, {}, timing, "C", ends, side
-    )
+    return _with_output("watt", at | {"D": at["B0"] + lever}, {}, timing, ends, side)
 
 
 def _drag_link(timing: Timing, size: Array, phase: Array, shift: Array, rod: Array, side: Array) -> Batch:
@@ -102,17 +89,17 @@ def _drag_link(timing: Timing, size: Array, phase: Array, shift: Array, rod: Arr
     across = 1j * (second - first) / abs(second - first)
     at = {"A0": 0 * first, "A": (first + second) / 2 + across * abs(follower) * shift, "B0": 1 + 0 * first, "B": first}
     link = follower * (1 + 2 * np.exp(rod / 2))
-    return _with_output(
-        _six_bar("drag", timing.swing is None), at, {}, timing, "C", (first + link, 1 - follower + link), side
-    )
+    return _with_output("drag", at, {}, timing, (first + link, 1 - follower + link), side)
 
 
-def _with_output(
-    chain: Mechanism, at: dict[str, Any], along: dict[str, Any], timing: Timing, name: str, ends: Any, side: Array
-) -> Batch:
-    """The pole of a turn by ψ from C1 to C2 is (C1·e^(iψ) - C2) / (e^(iψ) - 1). `side` gives the sign of ψ."""
-    first, last = ends
-    if timing.swing is None:
+def _with_output(kind: str, at: dict[str, Any], along: dict[str, Any], timing: Timing, ends: Any, side: Array) -> Batch:
+    """The pole of a turn by ψ from C1 to C2 is (C1·e^(iψ) - C2) / (e^(iψ) - 1). `side` gives the sign of ψ.
+
+    `kind` names a six-bar, and is empty for four links.
+    """
+    (first, last), slider = ends, timing.swing is None
+    chain, name = (_six_bar(kind, slider), "C") if kind else (four_links(SLIDER if slider else PINS), "B")
+    if slider:
         return Batch(chain, at | {name: first, "S": first}, along | {"S": (last - first) / abs(last - first)})
     turn = np.exp(1j * np.copysign(timing.swing, side))
     return Batch(chain, at | {name: first, f"{name}0": (first * turn - last) / (turn - 1)}, along)
@@ -120,17 +107,13 @@ def _with_output(
 
 @cache
 def _six_bar(kind: str, slider: bool) -> Mechanism:
-    a0, a, b, b0, c, c0, d = SPOTS[:7]
-    middle, arm = ("block", "lever") if kind == "shaper" else ("coupler", "follower")
-    joints = {"A0": pin(a0, GROUND, "crank"), "A": pin(a, "crank", middle), "B0": pin(b0, GROUND, arm)}
-    joints |= {
-        "shaper": {"T": slide(a, 1, arm, middle), "B": pin(b, arm, "rod")},
-        "drag": {"B": pin(b, middle, arm, "rod")},
-        "watt": {"B": pin(b, middle, arm), "D": pin(d, arm, "rod")},
+    first = {"A0": "ground crank", "A": "crank coupler", "B0": "ground follower"} | {
+        "shaper": {"A": "crank block", "B0": "ground lever", "T": "lever block", "B": "lever rod"},
+        "drag": {"B": "coupler follower rod"},
+        "watt": {"B": "coupler follower", "D": "follower rod"},
     }[kind]
-    if slider:
-        return Mechanism(joints | {"C": pin(c, "rod", "ram"), "S": slide(c, 1, GROUND, "ram")}, "A0", output="S")
-    return Mechanism(joints | {"C": pin(c, "rod", "rocker"), "C0": pin(c0, GROUND, "rocker")}, "A0", output="C0")
+    last = {"C": "rod ram", "S": "ground ram"} if slider else {"C": "rod rocker", "C0": "ground rocker"}
+    return structure(list(last)[-1], **first, **last)
 
 
 def _slot_ends(batch: Batch) -> list[Array]:
@@ -145,7 +128,6 @@ def _share(value: Array) -> Array:
     return 1 / (1 + np.exp(-value))
 
 
-_SLIDER_CRANK = slider_crank(*SPOTS[:4])
 FAMILIES = (
     StrokeFamily(4, 2, _four_link),
     StrokeFamily(6, 4, _shaper, True, _slot_ends),

@@ -1,31 +1,31 @@
 """How the search for dimensions sees a family of mechanisms, and how it prices what is hard to make."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from math import radians
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from mechcad.design.pairs import ShaftTask, relative_pairs
 from mechcad.design.requirements import Require
-from mechcad.geometry import Array
+from mechcad.design.tasks import Axis
+from mechcad.geometry import Array, frame, vec
 from mechcad.synthesis.proposal import Proposal
-from mechcad.synthesis.two_shafts.task import ShaftTask, relative_pairs
 
 
 class ShaftTrial(NamedTuple):
     """A batch of mechanisms [...], each moved to the same inputs.
 
     `outputs` and the `sines` of the transmission angle are [..., sample]. A sine is negative where the loop is open or
-    on another branch. `flaws` [..., k] come from `flaw`. `lengths` [..., k] and the moving `pivots` [..., k, 3] are
-    those that [require] limits, in mm. `paths` gives those pivots at every sample.
+    on another branch. `flaws` [..., k] come from `flaw`. `lengths` [..., k] and the `paths` of the moving
+    pivots [..., k, sample, 3] are those that [require] limits, in mm.
     """
 
     outputs: Array
     sines: Array
     flaws: Array
     lengths: Array
-    pivots: Array
-    paths: Callable[[], Array]
+    paths: Array
 
 
 class ShaftFamily(Protocol):
@@ -63,6 +63,25 @@ def flaws_of(trial: ShaftTrial) -> tuple[Array, Array]:
     return flaw(trial.sines, np.sin(radians(60)), np.sin(radians(10))), trial.flaws
 
 
-def in_world(places: Array, frame: Array, scale: float) -> Array:
+def in_world(places: Array, axes: Array, scale: float) -> Array:
     """Places [..., 3] in a frame and in units of `scale`, in millimetres."""
-    return scale * places @ frame[:3, :3].T + frame[:3, 3]
+    return scale * places @ axes[:3, :3].T + axes[:3, 3]
+
+
+def task_range(task: ShaftTask) -> tuple[float, float] | None:
+    return (min(task.range), max(task.range)) if task.range else None
+
+
+def frame_toward(own: Axis, other: Axis) -> Array:
+    """A frame on one axis that faces the other, so that a search does not depend on how the design is turned."""
+    ways = np.subtract(other.at, own.at), np.array(other.axis)
+    side = next((way for way in ways if np.linalg.norm(np.cross(way, own.axis)) > 1e-6), None)
+    return frame(own.at, own.axis, side)
+
+
+def measured_from(proposal: Proposal, joint: str, key: str, given: Axis) -> Proposal:
+    """For dimensions that start from another point: reports that point, and leaves the joint where it was asked for."""
+    mechanism, fixed = proposal.mechanism, proposal.mechanism.joints[joint]
+    mechanism = replace(mechanism, joints={**mechanism.joints, joint: replace(fixed, at=vec(given.at))})
+    details = {**proposal.details, "dimensions": {**proposal.details["dimensions"], key: fixed.at}}
+    return replace(proposal, mechanism=mechanism, details=details)

@@ -6,15 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mechcad.design import Design
+from mechcad.design.pairs import ShaftTask, relative_pairs
 from mechcad.design.requirements import Require
 from mechcad.findings import NoAnswer, error
 from mechcad.geometry import TURN, Array
 from mechcad.synthesis.limits import excesses
 from mechcad.synthesis.proposal import Proposal, Proposals
-from mechcad.synthesis.two_shafts.family import ShaftFamily, flaws_of
-from mechcad.synthesis.two_shafts.figures import MET, with_figures
-from mechcad.synthesis.two_shafts.search import LEAST_SINE, PairsProblem, search
-from mechcad.synthesis.two_shafts.task import ShaftTask, relative_pairs, task_range
+from mechcad.synthesis.search import DISTINCT
+from mechcad.synthesis.two_shafts import MET, with_figures
+from mechcad.synthesis.two_shafts.family import ShaftFamily, flaws_of, task_range
+from mechcad.synthesis.two_shafts.search import LEAST_SINE, PairsProblem
 
 MOST = 5
 MOST_EXACT = {"ppgc": 3, "rgcr": 8}  # pairs that can be met exactly in general
@@ -22,7 +23,6 @@ RANGE_SAMPLES = 24
 SOUND = 0.7  # the worst flaw of a mechanism that is easy to make
 POSSIBLE = 1.15  # and of one that still ranks ahead of a sound best fit, if it is exact
 AS_GOOD = 0.1  # exact answers this near the least price rank by transmission angle
-DISTINCT = 0.2  # of the scale: how far a joint must be from its place in a better candidate
 # (shifted, flaw_weight): each wider search runs only if those before it found nothing exact and sound.
 SEARCHES = ((False, 1.0), (True, 1.0), (False, 0.05), (True, 0.05))
 
@@ -54,9 +54,7 @@ class _Find:
         return self.tier, self.price + (self.miss > self.exact) if self.tier < 2 else self.miss
 
 
-def from_pairs(design: Design, family: ShaftFamily) -> Proposals:
-    task = design.task
-    assert isinstance(task, ShaftTask)
+def from_pairs(design: Design, task: ShaftTask, family: ShaftFamily) -> Proposals:
     inputs, outputs = relative_pairs(task)
     problems = [
         PairsProblem(design, family, np.r_[inputs, samples], np.r_[outputs, guesses], len(inputs))
@@ -67,11 +65,11 @@ def from_pairs(design: Design, family: ShaftFamily) -> Proposals:
     for shifted, flaw_weight in SEARCHES:
         for problem in problems if flaw_weight == 1 else problems[-1:]:
             if all(find.tier for find in finds):
-                finds += [_judged(problem, parameters, exact) for parameters in search(problem, shifted, flaw_weight)]
+                finds += [_judged(problem, parameters, exact) for parameters in problem.search(shifted, flaw_weight)]
     moved = sorted(_moved(design, sorted(finds, key=lambda find: find.rank)), key=lambda entry: entry[0].rank)
     if not any(find.allowed for find, _ in moved) and (design.require.link_length or design.require.moving_pivots_in):
         # Sizes that cannot be met wreck the search. A sound mechanism shows the verifier what has to give.
-        return from_pairs(design.model_copy(update={"require": Require()}), family)
+        return from_pairs(design.model_copy(update={"require": Require()}), task, family)
     if not moved:
         message = "No mechanism on these two axes moves through the pairs."
         raise NoAnswer(error("no-solution", message, "Ask for less output swing, or move the axes."))
@@ -103,7 +101,7 @@ def _judged(problem: PairsProblem, parameters: Array, exact: float) -> _Find:
     flaws = np.r_[transmission.max(), others]
     measures = problem.measures(trial)
     measures["error"] = np.array([miss])
-    limits = excesses(problem.design.require, measures, problem.family.scale).values()
+    limits = excesses(problem.design.require, measures, problem.family.scale, {}).values()
     allowed = trial.sines.min() > 0.9 * LEAST_SINE and all(excess.max() < 5e-3 for excess in limits)
     return _Find(parameters, problem, exact, miss, flaws.max(), (flaws**2).sum(), trial.sines.min(), allowed)
 
@@ -116,10 +114,9 @@ def _moved(design: Design, finds: Sequence[_Find]) -> Iterator[tuple[_Find, Prop
         if len(places) == 3 * MOST or tiers.count(0) == MOST or (find.tier > 2 and min(tiers, default=4) < find.tier):
             return
         problem, count = find.problem, find.problem.pair_count
-        pivots = problem.family.move(find.parameters, problem.inputs, problem.guesses).pivots
-        if tiers.count(find.tier) >= (3 if find.tier else MOST) or any(
-            abs(pivots - other).max() < DISTINCT * problem.family.scale for other in places
-        ):
+        pivots = problem.family.move(find.parameters, problem.inputs, problem.guesses).paths[:, 0]
+        repeats = any(abs(pivots - other).max() < DISTINCT * problem.family.scale for other in places)
+        if repeats or tiers.count(find.tier) >= (3 if find.tier else MOST):
             continue
         places.append(pivots)
         try:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from mechcad.design import Design
+from mechcad.design.poses import read_poses
 from mechcad.design.tasks import GuidanceTask
 from mechcad.design.values import MILLIMETRES
 from mechcad.export.viewing.page.maps import Map, region_maps
@@ -18,7 +19,6 @@ from mechcad.layout.colours import link_colour
 from mechcad.mechanism import GROUND, Mechanism
 from mechcad.run import Run
 from mechcad.synthesis.guidance import Region, solution_region
-from mechcad.synthesis.guidance.poses import read_poses
 
 FAR = 1e5  # task sizes: a slide moves as a pivot this far away does
 FLAG = 0.25  # of the task's size

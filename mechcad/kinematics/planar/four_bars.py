@@ -15,8 +15,8 @@ import numpy as np
 
 from mechcad.geometry import TURN, Array
 from mechcad.kinematics.classify import FOUR_BAR_TYPES, four_bar_type
+from mechcad.kinematics.motion import DEAD_POINT_MARGIN
 from mechcad.kinematics.planar.mover import TOUCH
-from mechcad.synthesis.verify import DEAD_POINT_MARGIN
 
 TYPES = (*FOUR_BAR_TYPES, "slider-crank", "swinging-block", "double-slider", "none")
 SLIDER_CRANK, SWINGING_BLOCK, DOUBLE_SLIDER, NONE = range(len(FOUR_BAR_TYPES), len(TYPES))
@@ -28,7 +28,7 @@ class FourBars:
     """Four-bars in each position of a task. Places are complex, and the arrays [...] broadcast together.
 
     `a` and `b` are [position, ...]. `slides` says which of A0, A, B and B0 lie at infinity. `rates` [position, ...] has
-    the sign of the crank's speed where the task gives a velocity, else 0. `inputs` are those the task prescribes.
+    the sign of the crank's speed where the task gives a velocity, else 0.
     """
 
     a0: Array
@@ -37,31 +37,30 @@ class FourBars:
     b0: Array
     slides: tuple[Array, Array, Array, Array]
     rates: Array
-    inputs: Array | None = None
 
 
 @dataclass(frozen=True)
 class Traits:
-    """Arrays [...], and [position, ...] for `inputs` and `reached`. `type` indexes TYPES.
+    """Arrays [...], and [position, ...] for `inputs`. `type` indexes TYPES.
 
-    `inputs` are the crank's turns from the first position. `reached` is false beyond a dead point and on another
-    circuit. `span` is the range that will be built, and `margin` the least sin²μ over it:
+    `inputs` are the crank's turns from the first position, and `span` is the range that will be built. `margins`
+    [4, ...] are sin²μ wherever it may be least in that range, and `turning` is its least value in a full turn. Both are
     negative where the linkage cannot close.
     """
 
     type: Array
     defects: dict[str, Array]
     inputs: Array
-    reached: Array
     span: tuple[Array, Array]
-    margin: Array
+    margins: Array
+    turning: Array
     least_diagonal: Array
     turns_fully: Array
     folds_flat: Array
 
     @property
     def transmission(self) -> Array:
-        return np.arcsin(np.sqrt(np.clip(self.margin, 0, 1)))
+        return np.arcsin(np.sqrt(np.clip(self.margins.min(axis=0), 0, 1)))
 
 
 class _Loop:
@@ -74,7 +73,7 @@ class _Loop:
         self._least, self._spread = (crank - frame) ** 2, 4 * crank * frame
         self._folded, self._stretched = (coupler - follower) ** 2, (coupler + follower) ** 2
         near, far = self.margin(self._least), self.margin(self._least + self._spread)
-        self.passes_near, self.passes_far = near >= -TOUCH, far >= -TOUCH
+        self.passes_near, self.passes_far, self.turning = near >= -TOUCH, far >= -TOUCH, np.minimum(near, far)
         self.touches_near, self.touches_far = abs(near) <= TOUCH, abs(far) <= TOUCH
         self.folds_flat = self.touches_near & self.touches_far
 
@@ -86,12 +85,11 @@ class _Loop:
         )
         return np.nan_to_num((square - self._folded) * factor, nan=-1.0)
 
-    def diagonal_extremes(self, low: Array, high: Array) -> tuple[Array, Array]:
-        """The least and the greatest s² for ψ from `low` to `high`."""
+    def diagonal_extremes(self, low: Array, high: Array) -> Array:
+        """Four values of s², among which are the least and the greatest for ψ from `low` to `high`."""
         ends = np.sin(low / 2) ** 2, np.sin(high / 2) ** 2
         near, far = (np.floor(low / TURN + half) < np.floor(high / TURN + half) for half in (0, 0.5))
-        shortest, longest = np.where(near, 0, np.minimum(*ends)), np.where(far, 1, np.maximum(*ends))
-        return self._least + self._spread * shortest, self._least + self._spread * longest
+        return self._least + self._spread * np.stack([*ends, np.where(near, 0, ends[0]), np.where(far, 1, ends[1])])
 
     def dead_points(self) -> tuple[Array, Array]:
         """The turns from the first position at which a crank that cannot turn fully stops."""
@@ -108,28 +106,22 @@ def classify(bars: FourBars) -> Traits:
         has_change_point = loop.touches_near | loop.touches_far
         turns = np.angle((bars.a - bars.a0) * (bars.a[0] - bars.a0).conj())
         swings = _swings(loop, turns)
-        if bars.inputs is None:
-            cranked, in_order = _cyclic(turns, bars.rates, TURN)
-            inputs = np.where(crank, cranked, swings)
-        else:
-            inputs = bars.inputs + np.zeros_like(swings)
+        cranked, in_order = _cyclic(turns, bars.rates, TURN)
+        inputs = np.where(crank, cranked, swings)
         same_branch = _same_branch(bars, loop, inputs)
         same_side = (loop.start + swings > 0) == (loop.start > 0)
         same_circuit = np.where(crank, same_branch | has_change_point, same_side | loop.passes_near | loop.passes_far)
-        reached = same_circuit & same_branch & (crank | (abs(inputs - swings) < 1))
         circuit = ~same_circuit.all(axis=0)
-        branch = ~circuit & ~reached.all(axis=0)
-        order = np.zeros_like(circuit)
-        if bars.inputs is None:
-            order = ~circuit & ~np.where(crank, in_order, _rocks_in_order(swings, bars.rates, same_branch))
+        branch = ~circuit & ~same_branch.all(axis=0)
+        order = ~circuit & ~np.where(crank, in_order, _rocks_in_order(swings, bars.rates, same_branch))
         # A parallelogram may fold the other way twice in each turn, so it is built for the task's span alone.
         turns_fully = crank & ~loop.folds_flat
         span = _built_range(loop, inputs, turns_fully)
-        shortest, longest = loop.diagonal_extremes(loop.start + span[0], loop.start + span[1] + TURN * turns_fully)
-        margin = np.minimum(loop.margin(shortest), loop.margin(longest))
+        squares = loop.diagonal_extremes(loop.start + span[0], loop.start + span[1] + TURN * turns_fully)
+        margins, diagonal = loop.margin(squares), squares.min(axis=0) ** 0.5
     defects: dict[str, Any] = {"circuit": circuit, "branch": branch, "order": order}
     return Traits(
-        _type(bars, loop), defects, inputs, reached, span, margin, shortest**0.5, turns_fully, loop.folds_flat
+        _type(bars, loop), defects, inputs, span, margins, loop.turning, diagonal, turns_fully, loop.folds_flat
     )
 
 

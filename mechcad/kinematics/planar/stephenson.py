@@ -1,5 +1,10 @@
-"""Moves many six-bars at once, for the search. The unknowns at each input are the turns of the rod and the coupler."""
+"""Moves many Stephenson III six-bars at once. From the crank they are no chain of dyads, so Newton's method does it.
 
+A crank and a rod drive the point P of a four-bar's coupler, and P starts at 0. The unknowns at each input are the
+turns of the rod and the coupler.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,11 +12,17 @@ import numpy as np
 
 from mechcad.geometry import TURN, Array
 from mechcad.kinematics.planar.screening import cross
-from mechcad.synthesis.six_bar.chain import Chain
-from mechcad.synthesis.six_bar.loops import path_normal
 
 SAMPLES, RETURN_STEPS = 24, 18
 LONGEST_TURN = 0.7  # of a link between two samples; more is taken for a jump to another assembly
+
+
+def path_normal(arms: Array | Sequence[Array], rockers: Array | Sequence[Array]) -> Array:
+    """Along the line from P to the coupler's instant centre. Its sense holds for as long as P moves one way.
+
+    `arms` and `rockers` are the guide's V and U, with the two loops on the first axis.
+    """
+    return rockers[0] * cross(arms[1], rockers[1]) - rockers[1] * cross(arms[0], rockers[0])
 
 
 class LinkTurns(NamedTuple):
@@ -23,21 +34,17 @@ class LinkTurns(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Trials:
-    """The vectors in the reference position, [..., 1]. `arms` and `rockers` have the two loops on a first axis."""
+class SixBars:
+    """The vectors in the reference position, [..., 1]. `arms` and `rockers` have the two loops on a first axis.
+
+    `at_points` are the turns in some known positions, from which the others are guessed.
+    """
 
     crank: Array
     rod: Array
     arms: Array
     rockers: Array
     at_points: LinkTurns
-
-    @classmethod
-    def of(cls, chain: Chain, rows: Array) -> "Trials":
-        drive, guide = chain.halves(rows)
-        crank, rod, _ = chain.drive.split(drive)
-        arms, rockers = (np.moveaxis(vectors, -1, 0)[..., None] for vectors in chain.guide.split(guide)[:2])
-        return cls(crank, rod, arms, rockers, LinkTurns(*chain.turns(rows)))
 
     def stroke(self, samples: int = SAMPLES) -> LinkTurns:
         """From the first point to the last, with equally many samples between each two. All are solved together."""

@@ -1,22 +1,19 @@
-"""A function task, checked and written as pairs of input and output angle that count from the first."""
+"""The tasks that give an output for each input, checked and written as pairs that count from the first."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from mechcad.design import Design
 from mechcad.design.formula import parse_formula
-from mechcad.design.tasks import FunctionTask
+from mechcad.design.tasks import FunctionTask, PpgcTask, RgcrTask
 from mechcad.findings import InputError, error, listing
 from mechcad.geometry import TURN, Array, wrapped
 
 MEASURED_SAMPLES = 721
 SAME = 1e-9
 LARGEST_STEP = 0.25  # of the formula's range, between two measured samples: more is a jump or a pole
+ShaftTask = PpgcTask | RgcrTask
 _FORMULA_KEYS = ("x", "input_swing", "output_swing")
-
-
-def function_task(design: Design) -> FunctionTask:
-    assert isinstance(design.task, FunctionTask)
-    return design.task
 
 
 def read_pairs(task: FunctionTask) -> tuple[Array, Array]:
@@ -76,3 +73,46 @@ def _from_formula(task: FunctionTask) -> tuple[Array, Array]:
     rise = values - values[0]
     way = np.sign(rise[-1] if abs(rise[-1]) > SAME * np.ptp(rise) else rise[abs(rise).argmax()])
     return np.linspace(0, task.input_swing, MEASURED_SAMPLES), rise * way * task.output_swing / np.ptp(rise)
+
+
+def check_shafts(task: ShaftTask, dimensions: Sequence[str]) -> None:
+    given = [key for key in dimensions if getattr(task, key) is not None]
+    if task.pairs is not None and given:
+        message = f"task.pairs: the dimensions are computed from the pairs, so {listing(given)} cannot be given too."
+        raise _invalid(message, f"Remove pairs, or remove {listing(given)}.")
+    if task.pairs is None and len(given) < len(dimensions):
+        missing = listing(f"task.{key}" for key in dimensions if key not in given)
+        raise _invalid(f"{missing}: missing.", f"Give all of {listing(dimensions)}, or give pairs instead.")
+    if task.range and task.range[0] == task.range[1]:
+        raise _invalid("task.range: its two ends are the same.", "Give the input's first and last value.")
+    if task.pairs is not None:
+        _check_pairs(task)
+
+
+def _check_pairs(task: ShaftTask) -> None:
+    if len(task.pairs or ()) < 2:
+        raise _invalid("task.pairs: one pair describes no motion.", "Give two pairs or more.")
+    inputs, outputs = relative_pairs(task)
+    apart = inputs[:, None] - inputs
+    repeats = np.argwhere(np.triu(abs(wrapped(apart) if task.kind == "rgcr" else apart) < 1e-9, 1))
+    if len(repeats):
+        first, second = repeats[0] + 1
+        raise _invalid(f"task.pairs: pairs {first} and {second} put the input in the same position.", "Remove one.")
+    steps = np.sign(np.diff(inputs))
+    if (steps != steps[0]).any():
+        message = f"task.pairs: the input turns back at pair {np.argmax(steps != steps[0]) + 2}."
+        raise _invalid(message, "List the pairs so that the input only rises or only falls.")
+    if task.kind == "rgcr" and abs(inputs[-1]) > TURN:
+        raise _invalid("task.pairs: the inputs span more than one turn.", "Keep them within 360 deg.")
+    if abs(wrapped(outputs)).max() < 1e-9:
+        raise _invalid("task.pairs: the output angle is the same in every pair.", "Give a pair in which it differs.")
+
+
+def _invalid(message: str, remedy: str) -> InputError:
+    return InputError(error("invalid-design", message, remedy))
+
+
+def relative_pairs(task: ShaftTask) -> tuple[Array, Array]:
+    """The inputs and the outputs, counted from the first pair."""
+    pairs = np.array(task.pairs, float)
+    return pairs[:, 0] - pairs[0, 0], np.unwrap(pairs[:, 1] - pairs[0, 1])

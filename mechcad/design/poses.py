@@ -6,11 +6,10 @@ from math import factorial
 
 import numpy as np
 
-from mechcad.design import Design
+from mechcad.design.schema import Design
 from mechcad.design.tasks import GuidanceTask, Pose
 from mechcad.findings import InputError, error
 from mechcad.geometry import Array, flat, wrapped
-from mechcad.synthesis.burmester.conditions import condition_rows
 
 RATES = ("velocity", "acceleration", "jerk")
 MOMENT = 0.25  # of the task's size: rates are weighed by their effect while the body moves this far
@@ -46,12 +45,6 @@ class Poses:
         """The length that weighs a missed angle against a missed place."""
         return self.size / 2
 
-    @cached_property
-    def rows(self) -> list[Array]:
-        """Each pose's conditions on a dyad, [order, 7]."""
-        pairs = zip(map(_spin_series, self.turns), self.shifts, strict=True)
-        return [condition_rows(spin, shift - spin * self.places[0]) for spin, shift in pairs]
-
     def only(self, indices: Array) -> "Poses":
         return Poses(tuple(self.shifts[i] for i in indices), tuple(self.turns[i] for i in indices), self.size)
 
@@ -74,14 +67,6 @@ def read_poses(design: Design) -> Poses:
         shifts.append(flat(terms))
         turns.append(terms[:, 2])
     return Poses(tuple(shifts), tuple(turns), size)
-
-
-def _spin_series(turn: Array) -> Array:
-    """The Taylor terms of q = e^(iφ) from those of φ, by q' = iφ'·q."""
-    spin = [np.exp(1j * turn[0])]
-    for order in range(1, len(turn)):
-        spin.append(1j * sum(k * turn[k] * spin[order - k] for k in range(1, order + 1)) / order)
-    return np.array(spin)
 
 
 def _check_rates(pose: Pose, key: str) -> None:

@@ -7,20 +7,24 @@ import numpy as np
 
 from mechcad.design import Design
 from mechcad.findings import InputError, error, listing
-from mechcad.geometry import Array, flat
+from mechcad.geometry import Array, flat, stacked
 from mechcad.kinematics.planar.batch import Batch
 from mechcad.synthesis.descent import Cost, Goal, Surface, descend
-from mechcad.synthesis.limits import Measures, excesses, limits_of
-from mechcad.synthesis.measuring import stacked
+from mechcad.synthesis.limits import MARGINS, Limit, Measures, excesses, limits_of
+from mechcad.synthesis.measuring import joint_room
+from mechcad.synthesis.verify import POOR_TRANSMISSION
 
 # Per radian or per size. A search tightens the limits by stages, until they outweigh every preference.
 STIFFNESSES = GENTLE, FIRM, STIFF = 8.0, 100.0, 1000.0
-MARGIN = 1e-3  # a penalty gives way a little, so it starts this far inside its limit
 NEAR_WEIGHT = 10.0
+CLOSE = 0.05  # of the task's size: a pivot moved by no more is still where the user meant it
 ALIKE = 0.1  # rows whose variables all lie this close lead to one optimum
 DISTINCT = 0.2  # two candidates differ when some joint lies this many sizes apart
 MOST_CANDIDATES = 6
 MOST_EFFORT = 8.0  # these searches gain nothing from more
+# Sensible proportions of a four-bar, in task sizes. ROOM is a multiple of the least room for two joints.
+LENGTH_RATIO, SHORTEST_LINK, FARTHEST_PIVOT, ROOM = 6.0, 0.15, 2.5, 1.15
+AWKWARDNESS, KNEE = 3.0, 0.05  # 10 % beyond a proportion weighs as a figure 33 % poorer
 Stage = tuple[int, int]  # how many rows go on at one of STIFFNESSES, and how many steps each takes
 
 
@@ -32,16 +36,40 @@ def limited_cost(
     stiffness: float,
     goals: tuple[Goal, ...] = (),
     worst: Goal | None = None,
+    near: Array | None = None,
 ) -> Cost:
-    """A method's own goals and preferences, together with what the design asks for.
+    """A method's own goals and preferences, with the design's limits. `near` are gaps as `near_gaps` gives them.
 
     A low `stiffness` relaxes the limits and the chosen pivots alike, so that a rough design can move freely.
     """
-    if design.choose.near and "fixed" in measures:
-        gaps = near_gaps(design, measures["fixed"]) / size * stiffness**2 / 4
-        goals = (*goals, Goal(NEAR_WEIGHT, np.concatenate([gaps.real, gaps.imag], axis=-1)))
-    limits = [stiffness * (excess + MARGIN) for excess in excesses(design.require, measures, size).values()]
+    if near is not None and near.shape[-1]:
+        goals = (*goals, Goal(NEAR_WEIGHT, stacked([near.real, near.imag]) / size * stiffness**2 / 4))
+    limits = [stiffness * excess for excess in excesses(design.require, measures, size, MARGINS).values()]
     return Cost(goals, stacked([*preferences, *limits]), worst)
+
+
+def awkwardness(design: Design, size: float, lengths: Array, reaches: Array) -> tuple[float, Array]:
+    """The shortest sensible link, and ratios that exceed 1 where a four-bar's proportions are awkward.
+
+    `lengths` are its sides, and `reaches` its pivots' distances from the task, in sizes. `link_length` widens them.
+    """
+    room = ROOM * joint_room(design, size) / size
+    shortest = max(SHORTEST_LINK, min(room, np.inf if design.fabrication.width else 1 / 3))
+    low, high = np.divide(design.require.link_length or (0, 0), size)
+    shortest, ratio = (low, max(LENGTH_RATIO, high / low)) if low else (shortest, LENGTH_RATIO)
+    spread = lengths / np.fmin.reduce(lengths, axis=-1, keepdims=True)
+    return shortest, stacked([shortest / lengths, spread / ratio, reaches / max(FARTHEST_PIVOT, high)])
+
+
+def toll(ratios: Array) -> Array:
+    """Excesses whose squares grow as log(ratio) beyond 1: firm at first, but not a limit. NaN costs nothing."""
+    logs = np.nan_to_num(AWKWARDNESS * np.log(ratios), nan=-1)
+    return np.sqrt(np.maximum(logs, 0) + KNEE**2) - KNEE + np.minimum(logs, 0) / (2 * KNEE)
+
+
+def binding(angles: Array) -> Array:
+    """Keeps a best fit just clear of the warning on its transmission angles."""
+    return toll((1.02 * POOR_TRANSMISSION / np.maximum(angles, 1e-4)) ** 2)
 
 
 def local_optima(
@@ -59,14 +87,26 @@ def local_optima(
     return rows, totals
 
 
+def alternatives(cost: Callable[[float, Array], Cost], rows: Array) -> Array:
+    """The cheapest row, which is the first, then the others by their figure. One that beats it there is awkward."""
+    figures = cost(STIFF, rows).figure
+    order = np.argsort(figures, kind="stable")
+    return rows[order[figures[order] >= figures[:1]]]
+
+
 def normal_draws(design: Design, count: int, variables: int) -> Array:
-    """Random rows [count, variable] of order 1, from `search.seed`."""
-    return np.random.default_rng(design.search.seed).standard_normal((count, variables))
+    """Random rows of order 1, from `search.seed`: about `count` at the usual effort, or the one row of no variables."""
+    shape = scaled(design, count, 60) if variables else 1, variables
+    return np.random.default_rng(design.search.seed).standard_normal(shape)
+
+
+def boxes_of(design: Design) -> list[Limit]:
+    return [limit for limit in limits_of(design.require).values() if isinstance(limit.low, complex)]
 
 
 def fitted_into_boxes(design: Design, batch: Batch, size: float, choices: Array, shifts: bool = True) -> Batch:
     """A linkage whose task gives it no place is turned and shifted by `choices` [..., 3] where the design has boxes."""
-    boxes = [limit for limit in limits_of(design.require).values() if isinstance(limit.low, complex)]
+    boxes = boxes_of(design)
     if not boxes and not design.choose.near:
         return batch.placed(1)
     start = (boxes[0].low + boxes[0].high) / 2 if boxes else complex(*(design.choose.near or ())[0])
@@ -86,9 +126,13 @@ def check_near(design: Design, pivots: Sequence[str]) -> None:
         raise InputError(error("bad-near", message, "Give one place for each fixed pivot, at most."))
 
 
-def near_gaps(design: Design, fixed: Array) -> Array:
-    """From each place in `choose.near` to its fixed pivot [..., pivot]; empty when nothing was chosen."""
-    wanted = flat(np.reshape(design.choose.near or (), (-1, 2)))[: fixed.shape[-1]]
+def near_places(design: Design) -> Array:
+    return flat(np.reshape(design.choose.near or (), (-1, 2)))
+
+
+def near_gaps(design: Design, fixed: Array, first: int = 0) -> Array:
+    """To the pivots [..., pivot] from their places in `choose.near`, which start at `first`. Empty if it has none."""
+    wanted = near_places(design)[first : first + fixed.shape[-1]]
     return fixed[..., : len(wanted)] - wanted
 
 

@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mechcad.synthesis.four_bars.evolve import minimise
-from mechcad.synthesis.four_bars.traits import TYPES, FourBars, classify
+from mechcad.kinematics.planar.four_bars import TYPES, FourBars, classify
 from tests.synthesis.known_four_bars import Known
 
 STEPS = 720
@@ -75,11 +74,3 @@ def test_defects_agree_with_walking_the_circuit(name, known):
             assert known.closes(turned, sine - 1e-6).all() and not known.closes(turned, sine + 1e-3).all()
     impossible = {"triple-rocker": "circuit", "crank-rocker": "branch", "drag-link": "branch"}.get(name)
     assert seen == {"none", "order", "branch", "circuit"} - {impossible}
-
-
-def test_evolution_follows_a_narrow_valley_with_a_corner():
-    def cost(steps):
-        x, y, z = np.moveaxis(steps, -1, 0)
-        return np.max([abs(x - 0.5), 300 * abs(y - x * x), 30 * abs(z + y)], axis=0)
-
-    assert minimise(cost, 2, 3, 0.1, 300) == pytest.approx(np.tile([0.5, 0.25, -0.25], (2, 1)), abs=1e-5)
