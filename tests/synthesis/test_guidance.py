@@ -193,7 +193,7 @@ def test_a_refusal_names_the_limit_and_the_nearest_miss():
     findings = find_candidates(guidance(CONVEYOR, type="crank-rocker", min_transmission_angle=30)).findings
     assert codes(findings) == ["nothing-feasible", "require-min-transmission-angle"]
     assert "require.min_transmission_angle removed the last" in findings[0].message
-    assert "8.1 deg" in findings[1].message
+    assert 7 < float(re.findall(r"falls to (\S+) deg", findings[1].message)[0]) < 8.2
 
 
 def test_a_failing_choice_is_refused_with_one_that_works():

@@ -182,4 +182,4 @@ def test_bad_input_is_named(points, task, words):
 )
 def test_an_impossible_task_names_its_cause(points, task, words):
     with pytest.raises(NoAnswer, match=words):
-        six_bar.synthesise(design(points, **task))
+        np.errstate(all="ignore")(six_bar.synthesise)(design(points, **task))

@@ -93,10 +93,8 @@ class Conditions:
         slopes[:, 2:, CENTRE] = (self.forms @ dyads[:, CIRCLE].T).transpose(2, 0, 1)
         slopes[:, 2:, CIRCLE] = (dyads[:, CENTRE] @ self.forms).swapaxes(0, 1)
         slopes[:, [0, 1], [0, 1]] = dyads
-        slopes = slopes.reshape(len(rows), self.rank + 2, 6)
-        values = (slopes @ rows[..., None])[..., 0] / 2
-        values[:, :2] -= 0.5
-        return values, slopes
+        by_row = slopes.reshape(len(rows), self.rank + 2, 6)
+        return ((by_row @ rows[..., None])[..., 0] - (np.arange(self.rank + 2) < 2)) / 2, by_row
 
     def surface(self, held: ArrayLike = (False, False)) -> Equations:
         """The exact dyads. `held` says which of the two points must stay. A point at infinity stays there."""

@@ -21,7 +21,8 @@ from mechcad.synthesis.verify import POOR_TRANSMISSION, faults, with_useful_rang
 
 __all__ = ["measure", "synthesise"]
 
-DRAWS, STARTS, STEPS, SAMPLES = 400, 16, 16, 37
+DRAWS, SAMPLES = 400, 37
+STAGES = ((40, 7), (16, 12), (10, 16))
 AMPLE = np.radians(85)
 LONGEST = 4.0  # a sensible link beside a slide, in task sizes
 BULK = 0.01  # the share of the transmission angle that is worth an e-fold size
@@ -65,7 +66,7 @@ def synthesise(design: Design) -> Proposals:
 
 def _optima(loop: RodLoop, exact: bool, seeds: Array, surface: Equations) -> Array:
     """The best linkage, and then the others by their transmission angle or their miss."""
-    stages = 3 * [(search.scaled(loop.design, STARTS, 2), STEPS * (2 - exact))]
+    stages = [(search.scaled(loop.design, most, 2), steps * (2 - exact)) for most, steps in STAGES]
     rows, totals = search.local_optima(partial(_cost, loop, exact), seeds, stages, surface)
     rows = rows[totals <= totals.min(initial=np.inf) + WORTH_LISTING]
     a, b, _, pivot = loop.parts(rows)

@@ -25,7 +25,7 @@ from mechcad.synthesis.targets import searched_positions
 
 GRID = 360  # dyads along each side of the solution region
 DRAWS, STARTS, MOST_TARGETS = 5000, 24, 12
-STEPS = {True: (4, 3, 5), False: (12, 14, 20)}  # of each stage, for exact linkages and for fits
+STEPS = {True: (3, 2, 9), False: (12, 14, 20)}  # of each stage, for exact linkages and for fits
 APART = 0.25  # the least gap between two candidates: about that many task sizes at one pivot
 OVERHANG = 2.5  # of the guided point beyond the coupler's pins, in coupler lengths
 HOLE_SPACING = 0.6  # of the guided point from a pin, in shortest links
@@ -173,6 +173,8 @@ class PairSearch:
             left = left & ~fails if (left & ~fails).any() else left
         defect = limit in traits.defects
         cause = f"{'an' if limit == 'order' else 'a'} {limit} defect" if defect else f"require.{limit}"
+        if limit == "fixed_pivots_in" and (traits.type[left] >= SLIDER_CRANK).any():
+            cause += ", which a slot must keep to as well,"
         message = f"No four-bar passes: of {tried:,} tried, {cause} removed the last {left.sum():,}."
         if limit == "type":
             message += f" Their types are {listing(TYPES[index] for index in np.unique(traits.type[left]))}."

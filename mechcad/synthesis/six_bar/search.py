@@ -96,7 +96,7 @@ def _path_terms(design: Design, target: SixBarTarget, traced: Array, stiffness: 
     if target.straight and most:
         shares = abs(traced.imag) * target.size / (ERROR_SHARE * most)
         preferences.append(stiffness / 10 * np.log(shares + 1e-9))
-    return Goal(1.0, aside / (enough * np.sqrt(aside.shape[-1]))), preferences
+    return Goal(1.15, aside / (enough * np.sqrt(aside.shape[-1]))), preferences
 
 
 def _against_chords(points: Array, traced: Array) -> tuple[Array, Array]:

@@ -15,7 +15,7 @@ from mechcad.design import Design
 from mechcad.geometry import Array, flat, stacked
 from mechcad.synthesis.descent import Cost, Equations, Goal, descend
 from mechcad.synthesis.limits import Measure
-from mechcad.synthesis.search import limited_cost, scaled
+from mechcad.synthesis.search import ALIKE, distinct, limited_cost, scaled
 from mechcad.synthesis.two_shafts.family import ShaftFamily, ShaftTrial, flaws_of
 
 MISS_WEIGHT = 0.36
@@ -69,7 +69,8 @@ class PairsProblem:
         exact = replace(Equations.of(self.misses), held=lambda rows: free.linearised(rows)[1][:, 0] > 0)
         for keep, floor, steps in STAGES:
             cost, landed = partial(self.cost, flaw_weight, floor), rows[:0]
-            rows = descend(cost, rows, 0)[0][: scaled(self.design, keep, 4)]
+            rows = descend(cost, rows, 0)[0]
+            rows = rows[distinct(rows, ALIKE, scaled(self.design, keep, 4))]
             if floor == STAGES[-1][1]:
                 roots = exact.project(rows, exact=False)
                 rows = np.where(abs(roots - rows).max(axis=1, keepdims=True) < NEARBY, roots, rows)
