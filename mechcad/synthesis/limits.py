@@ -3,7 +3,7 @@
 Values are in millimetres and radians, and places in the plane are complex numbers.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal
@@ -11,21 +11,20 @@ from typing import Any, Literal
 import numpy as np
 
 from mechcad.design.requirements import Require
-from mechcad.geometry import Array
+from mechcad.geometry import Array, flat
 
 Measure = Literal["lengths", "fixed", "moving", "transmission", "error", "swept", "play", "effort"]
-Measures = Mapping[Measure, Array]
-"""What was measured on a batch of linkages, each [..., item]. An item that is NaN breaks no limit.
-
-    lengths       between every two pins of a moving link
-    fixed         the frame's pivots, and the ends of its slots
-    moving        the other pins, in the reference position
-    transmission  the transmission angle, at its worst or at samples of the range
-    error         the task's own error
-    swept         every joint and slot, over the range
-    play          as the report defines it
-    effort        the drive's peak, as a share of `max_effort`
-"""
+Measures = Mapping[Measure, Array]  # taken on a batch, each [..., item]; an item that is NaN breaks no limit
+MEASURED: Mapping[str, Measure] = {
+    "link_length": "lengths",  # between every two pins of a moving link
+    "fixed_pivots_in": "fixed",  # the frame's pivots, and the ends of its slots
+    "moving_pivots_in": "moving",  # the other pins, in the reference position
+    "min_transmission_angle": "transmission",  # at its worst, or at samples of the range
+    "max_error": "error",  # the task's own
+    "within": "swept",  # every joint and slot, over the range
+    "max_play": "play",  # as the report defines it
+    "max_effort": "effort",  # the drive's peak, as a share of the limit
+}
 # A penalty gives way a little, and samples miss the extremes between them. So a search aims this far inside a limit.
 MARGINS: Mapping[Measure, float] = dict.fromkeys(("lengths", "fixed", "moving"), 1e-4)
 MARGINS = {**MARGINS, "transmission": 1e-3, "error": 1e-3, "swept": 3e-3, "play": 3e-3, "effort": 3e-3}
@@ -59,22 +58,16 @@ class Limit:
 @lru_cache(maxsize=16)
 def limits_of(require: Require) -> Mapping[Measure, Limit]:
     """Those that the design sets, in the order in which a refusal looks for the one to blame."""
-
-    def box(key: str, measure: Measure) -> Iterator[Limit]:
-        if corners := getattr(require, key):
-            low, high = np.sort(corners, axis=0)
-            yield Limit(key, measure, complex(*low[:2]), complex(*high[:2]))
-
-    def most(key: str, measure: Measure) -> Iterator[Limit]:
-        if (bound := getattr(require, key)) is not None:
-            yield Limit(key, measure, high=bound)
-
-    limits = [Limit("link_length", "lengths", *require.link_length)] if require.link_length else []
-    limits += [*box("fixed_pivots_in", "fixed"), *box("moving_pivots_in", "moving")]
-    if require.min_transmission_angle is not None:
-        limits.append(Limit("min_transmission_angle", "transmission", low=require.min_transmission_angle))
-    limits += [*most("max_error", "error"), *box("within", "swept")]
-    limits += [*most("max_play", "play"), *([Limit("max_effort", "effort", high=1.0)] if require.max_effort else [])]
+    limits = []
+    for key, measure in MEASURED.items():
+        if (bound := getattr(require, key)) is None:
+            continue
+        if measure in ("fixed", "moving", "swept"):
+            limits.append(Limit(key, measure, *flat(np.sort(bound, axis=0))))
+        elif measure in ("lengths", "transmission"):
+            limits.append(Limit(key, measure, *np.atleast_1d(bound)))
+        else:
+            limits.append(Limit(key, measure, high=1.0 if measure == "effort" else bound))
     return {limit.measure: limit for limit in limits}
 
 
@@ -96,8 +89,11 @@ def grashof_excess(require: Require, lengths: Array) -> Array:
     return np.nan_to_num(excess + GRASHOF_GAP, nan=-1)
 
 
+def boxes_of(require: Require) -> list[Limit]:
+    return [limit for limit in limits_of(require).values() if isinstance(limit.low, complex)]
+
+
 def distance_to_boxes(require: Require, place: complex) -> float:
     """How far from a place the design's boxes put some pivot at the least."""
-    boxes = [limit for limit in limits_of(require).values() if limit.measure in ("fixed", "moving")]
-    outside = [np.maximum(box.excess(np.array([place]), 1), 0) for box in boxes]
+    outside = [np.maximum(box.excess(np.array([place]), 1), 0) for box in boxes_of(require) if box.measure != "swept"]
     return float(max(map(np.linalg.norm, outside), default=0))

@@ -10,7 +10,7 @@ from mechcad.findings import InputError, error, listing
 from mechcad.geometry import Array, flat, stacked
 from mechcad.kinematics.planar.batch import Batch
 from mechcad.synthesis.descent import Cost, Goal, Surface, descend
-from mechcad.synthesis.limits import MARGINS, Limit, Measures, excesses, limits_of
+from mechcad.synthesis.limits import MARGINS, Measures, boxes_of, excesses
 from mechcad.synthesis.measuring import joint_room
 from mechcad.synthesis.verify import POOR_TRANSMISSION
 
@@ -68,8 +68,9 @@ def toll(ratios: Array) -> Array:
 
 
 def binding(angles: Array) -> Array:
-    """Keeps a best fit just clear of the warning on its transmission angles."""
-    return toll((1.02 * POOR_TRANSMISSION / np.maximum(angles, 1e-4)) ** 2)
+    """Keeps a best fit just clear of the warning on its transmission angles. Each third of them counts once."""
+    parts = np.split(angles, [angles.shape[-1] // 3, 2 * angles.shape[-1] // 3], axis=-1)
+    return toll(1.02 * POOR_TRANSMISSION / np.maximum(stacked(part.min(-1, keepdims=True) for part in parts), 1e-4))
 
 
 def local_optima(
@@ -100,13 +101,9 @@ def normal_draws(design: Design, count: int, variables: int) -> Array:
     return np.random.default_rng(design.search.seed).standard_normal(shape)
 
 
-def boxes_of(design: Design) -> list[Limit]:
-    return [limit for limit in limits_of(design.require).values() if isinstance(limit.low, complex)]
-
-
 def fitted_into_boxes(design: Design, batch: Batch, size: float, choices: Array, shifts: bool = True) -> Batch:
     """A linkage whose task gives it no place is turned and shifted by `choices` [..., 3] where the design has boxes."""
-    boxes = boxes_of(design)
+    boxes = boxes_of(design.require)
     if not boxes and not design.choose.near:
         return batch.placed(1)
     start = (boxes[0].low + boxes[0].high) / 2 if boxes else complex(*(design.choose.near or ())[0])

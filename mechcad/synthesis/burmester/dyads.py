@@ -36,9 +36,7 @@ def places(dyads: Array) -> Array:
 
 def snapped(dyads: Array) -> Array:
     """The same, with points that only rounding keeps from infinity sent there."""
-    result = dyads.copy()
-    result[..., 2][abs(dyads[..., 2]) < 1 / FAR] = 0
-    return result
+    return np.where((abs(dyads) < 1 / FAR) & (np.arange(3) == 2), 0, dyads)
 
 
 def gap(first: Array, second: Array) -> Array:

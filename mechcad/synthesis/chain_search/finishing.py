@@ -7,8 +7,8 @@ import numpy as np
 from mechcad.geometry import TURN, Array, flat
 from mechcad.kinematics import mover_for
 from mechcad.mechanism import Mechanism
-from mechcad.synthesis.chain_search.batches import KEPT, retimed
 from mechcad.synthesis.chain_search.assembly import Dyad, dyad_chain
+from mechcad.synthesis.chain_search.batches import KEPT, retimed
 from mechcad.synthesis.chain_search.engine import misses, polished, trace
 from mechcad.synthesis.chain_search.goals import FREE, Goal
 from mechcad.synthesis.chain_search.problem import MARGIN, Problem

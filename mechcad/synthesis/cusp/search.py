@@ -33,8 +33,7 @@ def best_linkages(design: Design, task: CuspTarget, families: list[CuspFamily]) 
         found = [pair for pair in found if pair[0] <= found[0][0] + WORTH_LISTING]
         joints = np.array([[each.a0, each.a, each.b] for _, each in found])
         found = [found[index] for index in distinct(joints, DISTINCT * abs(joints[0] - task.cusps[0]).max())]
-    gaps = [np.linalg.norm(near_gaps(design, dimensions(each.batch())["fixed"])) / task.size for _, each in found]
-    return [found[index][1] for index in np.argsort(np.round(gaps, 4), kind="stable")]
+    return [linkage for _, linkage in found]
 
 
 def _cost(design: Design, task: CuspTarget, family: CuspFamily, stiffness: float, choices: Array) -> Cost:

@@ -1,5 +1,7 @@
 """Function generation: a linkage of four links whose output follows its input as a table or a formula asks."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -7,22 +9,32 @@ import numpy as np
 from mechcad.design import Design
 from mechcad.design.pairs import read_pairs
 from mechcad.design.tasks import FunctionTask
-from mechcad.findings import NoAnswer, error, warning
-from mechcad.geometry import TURN, Array, stacked, wrapped
+from mechcad.findings import Finding, NoAnswer, error, warning
+from mechcad.geometry import TURN, Array, flat, stacked, wrapped
+from mechcad.kinematics.motion import Mover
+from mechcad.mechanism import Mechanism
 from mechcad.synthesis import search
 from mechcad.synthesis.descent import Cost, Equations, Goal, descend
 from mechcad.synthesis.function.loop import RodLoop
-from mechcad.synthesis.function.misses import measure
 from mechcad.synthesis.limits import grashof_excess
 from mechcad.synthesis.measuring import joint_room, measures
-from mechcad.synthesis.proposal import Proposal, Proposals, change_it, more_links, nothing_feasible, task_of
-from mechcad.synthesis.targets import check_four_links
+from mechcad.synthesis.proposal import (
+    Fit,
+    Proposal,
+    Proposals,
+    change_it,
+    more_links,
+    nothing_feasible,
+    output_fit,
+    task_of,
+)
+from mechcad.synthesis.targets import MOST_EXACT, check_four_links
 from mechcad.synthesis.verify import POOR_TRANSMISSION, faults, with_useful_range
 
-__all__ = ["measure", "synthesise"]
-
-DRAWS, SAMPLES = 400, 37
-STAGES = ((40, 7), (16, 12), (10, 16))
+MET = 1e-7  # radians
+POOR_FIT = 0.02  # of the output's swing
+DRAWS = 400
+SAMPLES, STAGES = 37, ((40, 7), (16, 12), (10, 16))
 AMPLE = np.radians(85)
 LONGEST = 4.0  # a sensible link beside a slide, in task sizes
 BULK = 0.01  # the share of the transmission angle that is worth an e-fold size
@@ -46,7 +58,7 @@ def synthesise(design: Design) -> Proposals:
         rows = _optima(loop, True, seeds[abs(loop.closed(seeds)).max(axis=-1) < 1e-11], closed)
     else:
         rows = descend(partial(_cost, loop, True, search.STIFF), roots, 0)[0]
-    proposals = [_proposal(loop, row, exact=True, searched=roots is None) for row in rows]
+    proposals = [_proposal(loop, row, exact=True, searched=roots is None and not design.choose.near) for row in rows]
     failed = all(faults(design, each, measure) for each in proposals)
     if failed and may_approximate:
         roots, rows = None, _optima(loop, False, given.project(np.vstack([seeds, draws])), given)
@@ -81,7 +93,11 @@ def _cost(loop: RodLoop, exact: bool, stiffness: float, rows: Array) -> Cost:
     found = measures(design, batch.moved(np.linspace(low, high, SAMPLES)), at_pairs)
     misses = at_pairs.value(str(loop.chain.output)) - loop.outputs[loop.searched]
     misses, swing = misses if task.output_slides else wrapped(misses), np.ptp(loop.outputs) or 1.0
-    angles = found["transmission"] = np.fmax(found["transmission"], 1e-4)
+    angles = found["transmission"]
+    if exact and len(loop.inputs) >= MOST_EXACT and not any(loop.slides):  # a root is built to turn fully if it can
+        whole = batch.moved(np.linspace(0, TURN, SAMPLES)).transmission
+        angles = np.where(np.isnan(whole).any(-1, keepdims=True), angles, whole)
+    angles = found["transmission"] = np.fmax(angles, 1e-4)
     lengths, (a, b, _, _) = found["lengths"], loop.parts(rows)
     if task.retracted:
         lengths = abs(a - b) if task.output_slides else stacked([lengths, abs(a - b), abs(a)])
@@ -116,3 +132,38 @@ def _proposal(loop: RodLoop, row: Array, exact: bool, searched: bool) -> Proposa
         return proposal
     # The search chose an exact four-bar for its transmission angle within the task's span, so it must not lose that.
     return with_useful_range(loop.design, proposal, *((np.pi / 2, 0.99) if pins else (POOR_TRANSMISSION,)))
+
+
+def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
+    task = task_of(design, FunctionTask)
+    inputs, outputs = read_pairs(task)
+    reached = np.flatnonzero(proposal.within_reach(mover)) if task.pairs else np.arange(len(inputs))
+    fit, findings = output_fit(mover, inputs[reached], outputs[reached]), list(proposal.out_of_reach("task.pairs"))
+    plain = len(mover.mechanism.links) == 4 and not (task.absolute or task.input_slides or task.output_slides)
+    miss = f"{fit.error * fit.factor:.3g} {fit.unit}"
+    if design.require.max_error is None and plain and len(inputs) <= MOST_EXACT and fit.error > MET:
+        message = f"The simulated output misses task.pairs[{reached[abs(fit.misses).argmax()] + 1}] by {miss}."
+        findings.append(error("missed-pair", message, "Change that pair a little."))
+    elif design.require.max_error is None and fit.error > POOR_FIT * np.ptp(outputs) + MET:
+        message = f"It follows the function only roughly: it misses by {miss}."
+        advice = "" if task.retracted else more_links(design)
+        findings.append(warning("poor-fit", message, advice or "Ask for a smoother function, or a smaller swing."))
+    return replace(fit, findings=(*findings, *_wrong_start(task, mover.mechanism)))
+
+
+def _wrong_start(task: FunctionTask, mechanism: Mechanism) -> Iterator[Finding]:
+    """What the task says of the first position: the cylinder's length, and absolute values."""
+    at, misses = {name: flat(joint.at) for name, joint in mechanism.joints.items()}, {}
+    if task.cylinder_length:
+        misses["task.retracted"] = abs(at["B"] - at["A"]) / task.cylinder_length - 1
+    if task.absolute and task.pairs:
+        for number, name in enumerate((mechanism.input, str(mechanism.output)), 1):
+            joint, first = mechanism.joints[name], task.pairs[0][number - 1]
+            pins = np.array([at[other] for other in mechanism.joints_of(joint.links[-1]) if other != name])
+            if joint.slides:
+                gaps = ((pins / flat(joint.axis)).real - first) / mechanism.size
+            else:
+                gaps = wrapped(np.angle(pins - at[name]) - first)
+            misses[f"task.pairs[1][{number}]"] = abs(gaps).min()
+    for key in (key for key, miss in misses.items() if abs(miss) > MET):
+        yield error("missed-pair", f"In its first position the linkage does not keep to {key}.", "Change it a little.")

@@ -23,7 +23,8 @@ from mechcad.mechanism import Mechanism
 from mechcad.synthesis.burmester.conditions import Conditions, condition_rows, real_roots
 from mechcad.synthesis.burmester.dyads import places, slides
 from mechcad.synthesis.chains import four_links, structure
-from mechcad.synthesis.search import boxes_of, fitted_into_boxes, near_places
+from mechcad.synthesis.limits import boxes_of
+from mechcad.synthesis.search import fitted_into_boxes, near_places
 from mechcad.synthesis.targets import searched_pairs
 
 VARIABLES, PLACING, MOST_SEARCHED = 5, 3, 41
@@ -65,7 +66,8 @@ class RodLoop:
     @cached_property
     def width(self) -> int:
         """The variables of a row. A linkage with a slide has no set place, so three more fit it into the boxes."""
-        return VARIABLES + PLACING * bool(any(self.slides) and not self.task.absolute and boxes_of(self.design))
+        boxes = boxes_of(self.design.require)
+        return VARIABLES + PLACING * bool(any(self.slides) and not self.task.absolute and boxes)
 
     @property
     def most_exact(self) -> int:
@@ -131,7 +133,8 @@ class RodLoop:
         batch = Batch(self.chain, *({n: z for n, z in own.items() if n in self.chain.joints} for own in (at, along)))
         if self.width == VARIABLES:
             return batch.placed(1)
-        stays = all(box.excess(np.zeros(1), 1).max() < 0 for box in boxes_of(self.design) if box.measure != "moving")
+        boxes = [box for box in boxes_of(self.design.require) if box.measure != "moving"]
+        stays = all(box.excess(np.zeros(1), 1).max() < 0 for box in boxes)
         return fitted_into_boxes(self.design, batch, self.size, rows[..., VARIABLES:], shifts=not stays)
 
     def near_gaps(self, rows: Array) -> Array:

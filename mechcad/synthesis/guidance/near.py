@@ -39,9 +39,6 @@ def chosen_linkage(search: PairSearch, pool: Array, best: Array) -> tuple[Array,
     def fails(row: Array) -> list[Finding]:
         return faults(problem.design, problem.proposal(row, search.exact), measure)
 
-    def keeping_close(dyads: Sequence[Array], _: Array) -> list[Array]:
-        return [300 * (offset(dyads) - CLOSE)[..., None]]
-
     def moving_least(dyads: Sequence[Array], angles: Array) -> list[Array]:
         """The very nearest that passes lies at a dead point. A slider's pin, given back as `near`, reads as a pivot."""
         other_joints = sum(slides(dyad) != slides(own) for dyad, own in zip(dyads, pair_of(nearest), strict=True))
@@ -51,7 +48,10 @@ def chosen_linkage(search: PairSearch, pool: Array, best: Array) -> tuple[Array,
         draws = search.sieved(first, second, offset([first[:, None], second[None]]) + np.zeros(len(second)))
         return replace(search, steer=steer).optima(draws)[0][0]
 
-    nearest = _nearest_exact(search, approached, offset) if search.exact else steered(keeping_close)
+    if search.exact:
+        nearest = _nearest_exact(search, approached, offset)
+    else:
+        nearest = steered(lambda dyads, _: [300 * (offset(dyads) - CLOSE)[..., None]])
     away, reasons = float(offset(pair_of(nearest))), fails(nearest)
     if not reasons:
         message = f"The nearest solution is {away * problem.frame.size:.1f} mm from choose.near."

@@ -29,7 +29,7 @@ STEPS = {True: (3, 2, 9), False: (12, 14, 20)}  # of each stage, for exact linka
 APART = 0.25  # the least gap between two candidates: about that many task sizes at one pivot
 OVERHANG = 2.5  # of the guided point beyond the coupler's pins, in coupler lengths
 HOLE_SPACING = 0.6  # of the guided point from a pin, in shortest links
-BULK = 0.025  # once the transmission angle is good, a smaller linkage is worth a few degrees of it
+BULK = 0.015  # once the transmission angle is good, a smaller linkage is worth a few degrees of it
 SLIDE_COST = 0.5  # pins are easier to make, and a crank is easier to drive
 EVASION_COST = 2.5  # instead, where a slide would escape the limits on lengths and pivots
 NO_CRANK_COST, DEFECT_COST = 2.0, 30.0  # for a slider type that was asked for by name; for a defect that is allowed
@@ -95,7 +95,7 @@ class PairSearch:
         """Rows and their costs, best first. `held` says which points of each dyad must stay."""
         design, conditions = self.problem.design, self.problem.conditions.leading(4 * self.exact)
         surface = Product(conditions.surface(held[0]), conditions.surface(held[1]), 6)
-        stages = [(scaled(design, STARTS, 2), min(steps, scaled(design, 4 * steps))) for steps in STEPS[self.exact]]
+        stages = [(scaled(design, STARTS, 2), min(steps, scaled(design, 3 * steps, 0))) for steps in STEPS[self.exact]]
         return local_optima(self.cost, draws, stages, surface, unlike)
 
     def cost(self, stiffness: float, rows: Array) -> Cost:

@@ -90,18 +90,13 @@ def _sweep(batch: Batch, inputs: Array, joints: Array) -> Sweep:
 
 def _path_terms(design: Design, target: SixBarTarget, traced: Array, stiffness: float) -> tuple[Goal, list[Array]]:
     """P should keep to the chords. For points in line that is the task, and `max_error` limits it."""
-    aside, overshoot = _against_chords(target.points, traced)
+    each = (traced.shape[-1] - 1) // len(target.steps)
+    starts, chords = np.repeat(target.points[:-1], each), np.repeat(np.diff(target.points), each)
+    local = (traced[..., :-1] - starts) / chords
+    aside, overshoot = local.imag * abs(chords), (abs(local.real - 0.5) - 0.5) * abs(chords)
     enough, most = STRAIGHT_ENOUGH if target.straight else SMOOTH_ENOUGH, design.require.max_error
     preferences = [10 * overshoot]
     if target.straight and most:
         shares = abs(traced.imag) * target.size / (ERROR_SHARE * most)
         preferences.append(stiffness / 10 * np.log(shares + 1e-9))
     return Goal(1.15, aside / (enough * np.sqrt(aside.shape[-1]))), preferences
-
-
-def _against_chords(points: Array, traced: Array) -> tuple[Array, Array]:
-    """How far each sample of the path lies beside the chord that it should follow, and how far beyond its ends."""
-    each = (traced.shape[-1] - 1) // (len(points) - 1)
-    starts, chords = np.repeat(points[:-1], each), np.repeat(np.diff(points), each)
-    local = (traced[..., :-1] - starts) / chords
-    return local.imag * abs(chords), (abs(local.real - 0.5) - 0.5) * abs(chords)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
@@ -9,18 +10,21 @@ from mechcad.design import Design
 from mechcad.design.tasks import StrokeTask
 from mechcad.findings import Finding, NoAnswer, error, warning
 from mechcad.geometry import TURN, Array, stacked
+from mechcad.kinematics.measures import stroke_of
+from mechcad.kinematics.motion import Mover
 from mechcad.kinematics.planar.batch import Batch
 from mechcad.mechanism import GROUND
 from mechcad.synthesis import search
 from mechcad.synthesis.descent import Cost, Goal
+from mechcad.synthesis.limits import boxes_of
 from mechcad.synthesis.measuring import joint_room, measures
-from mechcad.synthesis.proposal import Proposal, Proposals, task_of
-from mechcad.synthesis.stroke.confirm import measure
+from mechcad.synthesis.proposal import Fit, Proposal, Proposals, task_of
 from mechcad.synthesis.stroke.families import FAMILIES, StrokeFamily, Timing
 from mechcad.synthesis.verify import POOR_TRANSMISSION, verify
 
-__all__ = ["measure", "synthesise"]
-
+SAME_RATIO = 0.005
+DWELL_SAMPLES = 1440
+POOR_DWELL = 0.02  # of the stroke
 DRAWS, STARTS, STEPS, SAMPLES = 300, 4, 14, 90
 AMPLE = np.radians(78)  # a better transmission angle than this is not worth longer links
 FAIR = np.radians(40)  # a second six-bar with a worse one is not listed
@@ -66,7 +70,7 @@ def _advice(design: Design, task: StrokeTask, angle: float) -> Iterator[Finding]
 def _best_of(design: Design, task: StrokeTask, links: int) -> list[Proposal]:
     """The best linkage of each family with this many links."""
     require, timing, found = design.require, Timing.of(task), []
-    placed = bool(search.boxes_of(design) or design.choose.near)
+    placed = bool(boxes_of(require) or design.choose.near)
     for family in FAMILIES:
         suits = family.slides_inside <= (not require.pins_only) and family.links == links
         if suits and require.type in (None, "four-bar", "six-bar", family.name(timing)):
@@ -118,3 +122,37 @@ def _cost(design: Design, task: StrokeTask, family: StrokeFamily, stiffness: flo
     goals = (Goal(BULK[family.links], 10 * longest / shortest),)
     worst = Goal(1.0, 10 / stacked([found["transmission"], AMPLE]))
     return search.limited_cost(design, size, found, preferences, stiffness, goals, worst, near)
+
+
+def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
+    """The miss of the stroke, or how far the output moves in the dwell if that is more."""
+    task, stroke = task_of(design, StrokeTask), stroke_of(mover)
+    unit: Literal["mm", "deg"] = "mm" if task.output_slides else "deg"
+    if stroke is None or mover.reach.period != TURN:
+        message = "The output does not go to and fro once in each full turn of the crank."
+        return Fit(task.extent, unit, findings=(error("no-stroke", message, "Relax the [require] limits."),))
+    miss, findings = abs(stroke.extent - task.extent), []
+    if task.wanted_ratio and abs(stroke.time_ratio / task.wanted_ratio - 1) > SAME_RATIO:
+        message = f"Its time ratio is {stroke.time_ratio:.3f}, not {task.wanted_ratio:g}."
+        findings.append(error("misses-time-ratio", message, "Relax the [require] limits, or change task.time_ratio."))
+    if miss > SAME_RATIO * task.extent and task.dwell is None and design.require.max_error is None:
+        findings.append(error("misses-stroke", f"It misses the stroke by {miss / task.extent:.1%}.", "Ask for less."))
+    if task.dwell is None:
+        return Fit(miss, unit, findings=tuple(findings))
+    inputs, creep = _dwell(mover, task.dwell)
+    miss = max(miss, abs(creep).max())
+    if miss > POOR_DWELL * task.extent and design.require.max_error is None:
+        message = f"The output moves by {miss / task.extent:.0%} of its stroke in the dwell."
+        findings.append(warning("poor-fit", message, "Ask for a shorter dwell, or raise require.max_links."))
+    return Fit(float(miss), unit, inputs, creep, findings=tuple(findings))
+
+
+def _dwell(mover: Mover, length: float) -> tuple[Array, Array]:
+    """The inputs of the stillest stretch at an end of the stroke, and how far from that end the output is at each."""
+    step = TURN / DWELL_SAMPLES
+    values = mover.motion(step * np.arange(DWELL_SAMPLES)).value(str(mover.mechanism.output))[0]
+    windows = np.arange(DWELL_SAMPLES)[:, None] + np.arange(int(np.ceil(length / step - 1e-9)) + 1)
+    offsets = np.stack([values - values.min(), values - values.max()])[:, windows % DWELL_SAMPLES]
+    end, start = np.unravel_index(abs(offsets).max(axis=-1).argmin(), offsets.shape[:2])
+    order = np.argsort(windows[start] % DWELL_SAMPLES)
+    return (step * (windows[start] % DWELL_SAMPLES))[order], offsets[end, start][order]

@@ -60,7 +60,7 @@ def flaw(value: Array, good: float, bad: float) -> Array:
 
 def flaws_of(trial: ShaftTrial) -> tuple[Array, Array]:
     """The transmission's flaw at each sample, and the other flaws."""
-    return flaw(trial.sines, np.sin(radians(70)), np.sin(radians(10))), trial.flaws
+    return flaw(trial.sines, np.sin(radians(75)), np.sin(radians(10))), trial.flaws
 
 
 def in_world(places: Array, axes: Array, scale: float) -> Array:
