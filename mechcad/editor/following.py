@@ -11,9 +11,10 @@ from mechcad.pipeline.solving import choosing
 from mechcad.run import Run
 from mechcad.synthesis import Solution
 from mechcad.synthesis.burmester.dyads import dyads_at, gap
-from mechcad.synthesis.four_bars.search import DyadSearch, crossed
 from mechcad.synthesis.guidance import measure
 from mechcad.synthesis.guidance.problem import GuidanceProblem
+from mechcad.synthesis.guidance.search import PairSearch
+from mechcad.synthesis.search import STIFF
 from mechcad.synthesis.verify import verify
 
 Pivots = dict[str, tuple[float, float]]  # by name, in the design's units
@@ -22,6 +23,7 @@ SPREADS = np.repeat([0, 0.03, 0.08, 0.15, 0.25, 0.4], [3, 6, 6, 6, 6, 6])  # of 
 JUMP_COST = 3.0  # in the search's own cost, for moving a pivot by about the task's size
 
 
+@np.errstate(all="ignore")
 def followed(design: Design, pivots: Pivots) -> Run | None:
     """A good exact linkage near those pivots. None unless it passes the verifier."""
     if design.task.kind != "guidance" or pivots.keys() != {name for dyad in DYADS for name in dyad}:
@@ -30,7 +32,7 @@ def followed(design: Design, pivots: Pivots) -> Run | None:
         problem = GuidanceProblem(design)
         places = flat([[pivots[name] for name in dyad] for dyad in DYADS]) * MILLIMETRES[design.units]
         linkage = _best_near(problem, problem.frame.local(places))
-        candidate = None if linkage is None else verify(design, problem.propose(linkage, True), measure)
+        candidate = None if linkage is None else verify(design, problem.proposal(linkage, exact=True), measure)
     except NoAnswer:
         return None
     if not (candidate and candidate.ok):
@@ -46,6 +48,7 @@ def _best_near(problem: GuidanceProblem, places: Array) -> Array | None:
     if not all(map(len, pools)):
         return None
     first, second = (gap(pool, dyads_at(own)) for pool, own in zip(pools, places, strict=True))
-    costs = DyadSearch(problem, exact=True).cost(crossed(pools)) + JUMP_COST * (first[:, None] + second)
-    best = np.unravel_index(np.argmin(costs), costs.shape)
-    return np.array([pool[index] for pool, index in zip(pools, best, strict=True)])
+    pairs = np.broadcast_arrays(pools[0][:, None], pools[1][None])
+    rows = np.stack(pairs, axis=2).reshape(len(first), len(second), 12)
+    costs = PairSearch(problem, exact=True).cost(STIFF, rows).total + JUMP_COST * (first[:, None] + second)
+    return np.asarray(rows.reshape(-1, 12)[costs.argmin()])

@@ -7,7 +7,7 @@ derivatives calls them itself.
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -65,19 +65,9 @@ class Cost:
         return np.where(np.isnan(total), np.inf, total)
 
 
-class Surface(Protocol):
-    """The designs that meet some equations exactly."""
-
-    def directions(self, points: Array) -> Array:
-        """Orthonormal directions along the surface, [design, direction, variable]. Those that a design lacks are 0."""
-
-    def project(self, points: Array) -> Array:
-        """Nearby points on the surface; NaN where none is found."""
-
-
 @dataclass(frozen=True)
 class Equations:
-    """A surface, from a function that gives values [n, equation] and their slopes [n, equation, variable].
+    """The designs that meet some equations, whose values [n, equation] and slopes [n, equation, variable] are given.
 
     `held` marks the variables [n, variable] that must stay as they are.
     """
@@ -96,13 +86,14 @@ class Equations:
         return cls(linearised)
 
     def directions(self, points: Array) -> Array:
+        """Orthonormal directions along the surface, [design, direction, variable]. Those that one lacks are 0."""
         held = self.held(points)[:, None]
         _, values, vectors = np.linalg.svd(np.hstack([self.linearised(points)[1], held * np.eye(points.shape[1])]))
         free = values < DEPENDENT
         return (vectors * free[..., None] * ~held)[:, free.any(axis=0)]
 
     def project(self, points: Array, exact: bool = True, steps: int = NEWTON_STEPS) -> Array:
-        """Newton's method with the shortest step. Unless `exact`, rows that end on a least-squares fit are kept."""
+        """Newton's method with the shortest step. A row that finds no root is NaN or, unless `exact`, a best fit."""
         rows, live, moves = points.copy(), np.arange(len(points)), ~self.held(points)[:, None]
         for _ in range(steps):
             values, slopes = self.linearised(rows[live])
@@ -127,8 +118,8 @@ class Equations:
 class Product:
     """A row is a design of `first`, in `width` variables, and then one of `second`."""
 
-    first: Surface
-    second: Surface
+    first: Equations
+    second: Equations
     width: int
 
     def directions(self, points: Array) -> Array:
@@ -138,6 +129,9 @@ class Product:
 
     def project(self, points: Array) -> Array:
         return np.hstack([self.first.project(points[:, : self.width]), self.second.project(points[:, self.width :])])
+
+
+Surface = Equations | Product
 
 
 def iterate(

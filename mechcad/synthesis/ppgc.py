@@ -48,7 +48,8 @@ def assemblies(task: PpgcTask) -> list[Proposal]:
     start, push, slide, centre, axis = np.array(vectors, float)
     shape = PpgcShape(start, push, slide, centre, axis, hypot(across, task.arm))
     _check_closes(shape)
-    proposals = []
+    proposals, joints = [], {"P1": Joint((GROUND, "slider"), vec(start), "prismatic", vec(push))}
+    joints["P2"] = Joint(("slider", "carriage"), vec(start), "prismatic", vec(slide))
     for sign in (-1, 1):
         b = float(shape.slide_length(np.zeros(1), sign).value[0])
         ball = start + b * slide
@@ -60,18 +61,10 @@ def assemblies(task: PpgcTask) -> list[Proposal]:
             "dimensions": {"slide": vec(slide), "rod": task.rod, "arm": task.arm, "twist": degrees(task.twist)},
             "loop": {"b": b, "n": n, "beta": vec(slide), "gamma": vec(gamma), "mu": vec(mu), "nu": vec(axis)},
         }
-        proposals.append(Proposal(_mechanism(task, ball), details=details))
+        joints["G"] = Joint(("carriage", "rocker"), vec(ball), "spherical")
+        joints["C"] = Joint((GROUND, "rocker"), vec(centre), "cylindrical", vec(axis))
+        proposals.append(Proposal(Mechanism(dict(joints), "P1", output="C", range=task_range(task)), details=details))
     return proposals
-
-
-def _mechanism(task: PpgcTask, ball: Array) -> Mechanism:
-    joints = {
-        "P1": Joint((GROUND, "slider"), vec(task.input.at), "prismatic", vec(task.input.axis)),
-        "P2": Joint(("slider", "carriage"), vec(task.input.at), "prismatic", vec(task.slide)),
-        "G": Joint(("carriage", "rocker"), vec(ball), "spherical"),
-        "C": Joint((GROUND, "rocker"), vec(task.output.at), "cylindrical", vec(task.output.axis)),
-    }
-    return Mechanism(joints, "P1", output="C", range=task_range(task))
 
 
 def _check_closes(shape: PpgcShape) -> None:

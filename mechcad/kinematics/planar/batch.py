@@ -39,6 +39,7 @@ class Batch:
             self.chain, joints=joints, points={n: replace(p, at=at[n]) for n, p in self.chain.points.items()}
         )
 
+    @np.errstate(all="ignore")
     def moved(self, inputs: Array) -> "Sweep":
         """For a chain of dyads. Each keeps its assembly, and a pose is NaN wherever the chain does not close."""
         dyads = split_into_dyads(self.chain)

@@ -38,6 +38,11 @@ class FourBars:
     slides: tuple[Array, Array, Array, Array]
     rates: Array
 
+    @property
+    def pivots(self) -> Array:
+        """A0, A, B and B0 in the first position: [..., 4]."""
+        return np.stack(np.broadcast_arrays(self.a0, self.a[0], self.b[0], self.b0), axis=-1)
+
 
 @dataclass(frozen=True)
 class Traits:

@@ -72,7 +72,7 @@ class GuidanceProblem:
         """`row` holds the twelve numbers of two dyads."""
         frame, bars = self.frame, self.four_bars(list(row.reshape(2, 2, 3)), self.poses, exact)[0]
         traits, far = classify(bars), [bool(each) for each in bars.slides]
-        pivots = zip((bars.a0, bars.a[0], bars.b[0], bars.b0), far, strict=True)
+        pivots = zip(bars.pivots, far, strict=True)
         a0, a, b, b0 = (complex(1j * point * frame.unit if slide else frame.world(point)) for point, slide in pivots)
         mechanism, inputs = four_bar(a0, a, b, b0, frame.world(self.traced), far), traits.inputs
         spin = np.exp(1j * np.angle((bars.b - bars.a) / (bars.b[0] - bars.a[0])))

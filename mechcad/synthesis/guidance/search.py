@@ -102,7 +102,7 @@ class PairSearch:
         """An exact linkage pays for a poor transmission angle, and a fit for its worst miss."""
         design, size, traced = self.problem.design, self.problem.frame.size, self.problem.traced
         bars, traits, misses, found, faults = self._measured(pair_of(rows), moved=True)
-        pins = np.where(np.stack(bars.slides, axis=-1), np.nan, _pivots(bars))
+        pins = np.where(np.stack(bars.slides, axis=-1), np.nan, bars.pivots)
         lengths, to_pin = abs(pins - np.roll(pins, -1, axis=-1)), np.fmin.reduce(abs(pins[..., 1:3] - traced), axis=-1)
         shortest, ratios = awkwardness(design, size, lengths, abs(pins))
         others = [
@@ -146,7 +146,7 @@ class PairSearch:
         margins = np.moveaxis(traits.margins, 0, -1)
         found: dict[Measure, Array] = {"error": 1.02 * errors, "transmission": np.arcsin(np.clip(margins, 0, 1) ** 0.5)}
         if limits_of(require):
-            places = problem.frame.world(stacked([_pivots(bars), problem.traced]))
+            places = problem.frame.world(stacked([bars.pivots, problem.traced]))
             targets = np.moveaxis(traits.inputs[searched_positions(len(traits.inputs), MOST_TARGETS)], 0, -1)
             found |= four_bar_measures(problem.design, places, np.stack(traits.span, axis=-1), targets, moved)
         faults = {"linkage": (traits.type == NONE) | ~np.isfinite(errors.max(axis=-1))}
@@ -179,8 +179,3 @@ class PairSearch:
         if limit == "type":
             message += f" Their types are {listing(TYPES[index] for index in np.unique(traits.type[left]))}."
         return nothing_feasible(message, change_it("poses", self.problem.may_approximate) * defect, more_links(design))
-
-
-def _pivots(bars: FourBars) -> Array:
-    """A0, A, B and B0 in the first pose: [..., 4]."""
-    return np.stack(np.broadcast_arrays(bars.a0, bars.a[0], bars.b[0], bars.b0), axis=-1)

@@ -9,7 +9,7 @@ import numpy as np
 from mechcad.geometry import Array
 from mechcad.kinematics.planar.coupler_curves import Curves
 from mechcad.mechanism import Mechanism
-from mechcad.synthesis.chains import four_bar
+from mechcad.synthesis.chains import SLIDER, four_bar
 
 UNKNOWNS = 11  # x and y of the five places, then the span
 PART = 100_000  # positions
@@ -68,4 +68,4 @@ class Linkages:
 
 def as_mechanism(places: Array, slides: bool) -> Mechanism:
     a0, a, b, b0, p = places
-    return four_bar(a0, a, b, 1j * (b0 - b) if slides else b0, p, (False, False, False, slides))
+    return four_bar(a0, a, b, 1j * (b0 - b), p, SLIDER) if slides else four_bar(a0, a, b, b0, p)

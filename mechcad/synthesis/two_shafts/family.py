@@ -27,6 +27,11 @@ class ShaftTrial(NamedTuple):
     lengths: Array
     paths: Array
 
+    @property
+    def binding(self) -> Array:
+        """The transmission's flaw at each sample."""
+        return flaw(self.sines, np.sin(radians(75)), np.sin(radians(10)))
+
 
 class ShaftFamily(Protocol):
     """The mechanisms on a task's two axes, each a row of parameters of order 1.
@@ -56,11 +61,6 @@ def scale_of(task: ShaftTask, require: Require) -> float:
 def flaw(value: Array, good: float, bad: float) -> Array:
     """0 for a value that is good or better, rising to 1 at one that can hardly be made."""
     return np.maximum((value - good) / (bad - good), 0)
-
-
-def flaws_of(trial: ShaftTrial) -> tuple[Array, Array]:
-    """The transmission's flaw at each sample, and the other flaws."""
-    return flaw(trial.sines, np.sin(radians(75)), np.sin(radians(10))), trial.flaws
 
 
 def in_world(places: Array, axes: Array, scale: float) -> Array:

@@ -14,7 +14,7 @@ from mechcad.synthesis.limits import excesses
 from mechcad.synthesis.proposal import Proposal, Proposals
 from mechcad.synthesis.search import DISTINCT
 from mechcad.synthesis.two_shafts import MET, with_figures
-from mechcad.synthesis.two_shafts.family import ShaftFamily, flaws_of, task_range
+from mechcad.synthesis.two_shafts.family import ShaftFamily, task_range
 from mechcad.synthesis.two_shafts.search import LEAST_SINE, PairsProblem
 
 MOST = 5
@@ -97,9 +97,7 @@ def _ranges(task: ShaftTask, inputs: Array, outputs: Array) -> Iterator[tuple[Ar
 def _judged(problem: PairsProblem, parameters: Array, exact: float) -> _Find:
     trial = problem.family.move(parameters, problem.inputs, problem.guesses)
     miss = float(abs(trial.outputs - problem.guesses)[: problem.pair_count].max())
-    transmission, others = flaws_of(trial)
-    flaws = np.r_[transmission.max(), others]
-    measures = problem.measures(trial)
+    flaws, measures = np.r_[trial.binding.max(), trial.flaws], problem.measures(trial)
     measures["error"] = np.array([miss])
     limits = excesses(problem.design.require, measures, problem.family.scale, {}).values()
     allowed = trial.sines.min() > 0.9 * LEAST_SINE and all(excess.max() < 5e-3 for excess in limits)

@@ -16,7 +16,7 @@ from mechcad.geometry import Array, flat, stacked
 from mechcad.synthesis.descent import Cost, Equations, Goal, descend
 from mechcad.synthesis.limits import Measure
 from mechcad.synthesis.search import ALIKE, distinct, limited_cost, scaled
-from mechcad.synthesis.two_shafts.family import ShaftFamily, ShaftTrial, flaws_of
+from mechcad.synthesis.two_shafts.family import ShaftFamily, ShaftTrial
 
 MISS_WEIGHT = 0.36
 STEEP = 0.55  # beyond this a flaw's price climbs fast
@@ -53,8 +53,8 @@ class PairsProblem:
 
     def cost(self, flaw_weight: float, floor: float, rows: Array) -> Cost:
         trial = self.family.move(rows, self.inputs, self.guesses)
-        transmission, others = (flaw_weight * (each + 8 * np.maximum(each - STEEP, 0)) for each in flaws_of(trial))
-        prices = [transmission * np.sqrt(3 / len(self.inputs)), others, 60 * (LEAST_SINE - trial.sines)]
+        binding, others = (flaw_weight * (f + 8 * np.maximum(f - STEEP, 0)) for f in (trial.binding, trial.flaws))
+        prices = [binding * np.sqrt(3 / len(self.inputs)), others, 60 * (LEAST_SINE - trial.sines)]
         misses = (trial.outputs - self.guesses)[..., 1 : self.pair_count] / floor
         priced = partial(limited_cost, self.design, self.family.scale, self.measures(trial), prices, STIFFNESS)
         if floor == STAGES[-1][1]:
