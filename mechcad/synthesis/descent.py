@@ -88,7 +88,8 @@ class Equations:
     def directions(self, points: Array) -> Array:
         """Orthonormal directions along the surface, [design, direction, variable]. Those that one lacks are 0."""
         held = self.held(points)[:, None]
-        _, values, vectors = np.linalg.svd(np.hstack([self.linearised(points)[1], held * np.eye(points.shape[1])]))
+        barred = np.hstack([np.nan_to_num(self.linearised(points)[1]), held * np.eye(points.shape[1])])
+        _, values, vectors = np.linalg.svd(barred)
         free = values < DEPENDENT
         return (vectors * free[..., None] * ~held)[:, free.any(axis=0)]
 

@@ -9,7 +9,8 @@ from mechcad.geometry import flat, rotation, vec
 from mechcad.kinematics import mover_for
 from mechcad.kinematics.planar.screening import BLOCK, screen
 from mechcad.mechanism import Mechanism, Point
-from tests.four_links import four_bar, pin, slide, slider_crank, swinging_block
+from mechcad.synthesis.chains import pin, slide
+from tests.four_links import four_bar, slider_crank, swinging_block
 
 FOUR_BAR = four_bar(0, 30, 90 + 70j, 100, 40 + 80j)
 SLIDER_CRANK = slider_crank(0, 20 + 20j, 110 + 10j, 1, 60 + 50j)

@@ -139,3 +139,13 @@ def test_defects_come_from_the_motion_whatever_the_method_claims():
     for claim in ((), ("branch",)):
         found = [verify(design, replace(each, defects=claim), function.measure).defects for each in proposals]
         assert sorted(found) == [(), (), ("circuit",)]
+
+
+def test_a_linkage_with_a_link_of_no_length_does_not_spoil_its_batch():
+    sound = batch_of(CHAINS[0])
+    both = replace(sound, at={name: np.array([at, at * (name in ("A", "B", "P"))]) for name, at in sound.at.items()})
+    both = replace(both, at={**both.at, "A": np.array([sound.at["A"], [0j]])})
+    design = load("wiper", {"require": {"max_play": 1}})
+    with np.errstate(all="ignore"):
+        plays = measures(design, both.moved(TURN))["play"]
+    assert plays[0] == pytest.approx(measures(design, sound.moved(TURN))["play"]) and plays[1] > 1000

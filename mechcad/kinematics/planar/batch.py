@@ -121,10 +121,20 @@ class Sweep:
                 matrix[..., chain.links.index(first), row, column] = -part
         count = len(reactions) + 1
         matrix = matrix[..., 1:, :, :].reshape(*self.shape, count, count + len(loads))
-        sizes = -np.linalg.solve(matrix[..., :count] + 1e-14 * np.eye(count), matrix[..., count:])
+        sizes = -_solved(matrix[..., :count], matrix[..., count:])
         ways = np.stack([np.broadcast_to(reaction[3], self.shape) for reaction in reactions], axis=-1)
         forces = sizes[..., :-1, :] * ways[..., None]
         return forces[..., ::2, :] + forces[..., 1::2, :], sizes[..., -1, :]
+
+
+def _solved(matrices: Array, targets: Array) -> Array:
+    """NaN for a linkage at a dead point, or with a link of no length."""
+    try:
+        return np.linalg.solve(matrices, targets)
+    except np.linalg.LinAlgError:
+        singular = (np.linalg.slogdet(matrices).sign == 0)[..., None, None]
+        regular = np.where(singular, np.eye(matrices.shape[-1]), matrices)
+        return np.where(singular, np.nan, np.linalg.solve(regular, targets))
 
 
 def batch_of(mechanism: Mechanism) -> Batch:

@@ -69,6 +69,8 @@ def synthesise(design: Design) -> Proposals:
         message = "No linkage of four links does this exactly: the equations have no real solution that is a linkage."
         raise NoAnswer(error("no-real-solution", message, " ".join(remedies).strip()))
     findings = [nothing_feasible("No linkage of four links passes.", *remedies)] * failed
+    if failed and loop.near_gaps(rows[0]).size:
+        findings = [error("near-fails", "The linkage nearest to choose.near fails as follows.", "Move or remove it.")]
     if failed and roots is None:
         raise NoAnswer(*findings, *faults(design, proposals[0], measure))
     if not failed and (away := np.linalg.norm(loop.near_gaps(rows[0]))) > 2 * search.CLOSE * loop.size:
