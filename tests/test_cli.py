@@ -79,6 +79,15 @@ def test_missing_system_libraries_are_named(tmp_path):
     assert done.returncode == 2 and "libgl1" in done.stderr and "Traceback" not in done.stderr
 
 
+def test_a_command_loads_vtk_only_if_the_kernel_uses_it(tmp_path):
+    (tmp_path / "vtk.py").write_text("print('loaded'); VERSION = 9")
+    code = "import os, mechcad.watchdog as w; os.environ[w.SUPERVISED] = '1'; import mechcad.cad"
+    for kernel, printed in (("import vtk", ""), ("from vtk import VERSION; print(VERSION)", "loaded\n9\n")):
+        (tmp_path / "cadquery.py").write_text(kernel)
+        done = python(code, cwd=tmp_path)
+        assert (done.returncode, done.stdout) == (0, printed)
+
+
 def test_an_interrupt_while_the_kernel_loads_is_an_interrupt(tmp_path):
     stand_in = (
         "import signal\ntry:\n    signal.raise_signal(signal.SIGINT)\nexcept BaseException:\n    raise ImportError"

@@ -7,6 +7,8 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
 
 from mechcad.findings import InputError, error
 from mechcad.watchdog import SUPERVISED
@@ -29,8 +31,33 @@ def _interrupts_deferred() -> Iterator[None]:
             signal.raise_signal(caught[0])
 
 
+@contextmanager
+def _vtk_deferred() -> Iterator[None]:
+    """The kernel imports the whole of VTK, which takes a quarter of its time, and never uses that name.
+
+    In a process of our own nothing is drawn with VTK, so the name gets a stand-in that loads it only if it is asked.
+    """
+    stand_in = ModuleType("vtk")
+
+    def withdraw() -> None:
+        if sys.modules.get("vtk") is stand_in:
+            del sys.modules["vtk"]
+
+    def forward(name: str) -> object:
+        withdraw()
+        return getattr(import_module("vtk"), name)
+
+    vars(stand_in)["__getattr__"] = forward
+    if SUPERVISED in os.environ:
+        sys.modules.setdefault("vtk", stand_in)
+    try:
+        yield
+    finally:
+        withdraw()
+
+
 try:
-    with _interrupts_deferred():
+    with _interrupts_deferred(), _vtk_deferred():
         import cadquery  # noqa: F401
 except ImportError as failure:
     _remedy = (
