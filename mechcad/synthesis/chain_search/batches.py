@@ -24,6 +24,7 @@ from mechcad.synthesis.chain_search.seeds import laid_on_goal, random_chains, st
 Seed = tuple[int, ...]
 ROUGH, USUAL, KEPT = 24, 48, 96  # targets; the chains that a batch returns are timed for the last
 DRAWS, STARTS, CHILDREN = 2000, 300, 160
+PARENTS = 2
 STEMS = 3  # in one batch
 LAYER_COST = 0.03  # the share of the error that one layer more must save
 SLIDE_COST = 0.15  # and one slide, which rubs and is harder to make than a pin
@@ -112,8 +113,10 @@ def grown_batch(problem: Problem, seed: Seed, parents: Array) -> Array:
 
 
 def mutated_batch(problem: Problem, seed: Seed, parents: Array) -> Array:
-    parents = retimed(problem, parents, KEPT, ROUGH)
-    return raced(problem, mutated(np.random.default_rng(seed), problem, parents, CHILDREN), MUTATED)
+    """Of few parents, or the best parent's children would win every race."""
+    rng = np.random.default_rng(seed)
+    parents = retimed(problem, parents[favoured(rng, len(parents), PARENTS)], KEPT, ROUGH)
+    return raced(problem, mutated(rng, problem, parents, CHILDREN), MUTATED)
 
 
 def rebuilt_batch(problem: Problem, seed: Seed, parents: Array) -> Array:

@@ -49,7 +49,7 @@ def finished(problem: Problem, chain: Array, closest: bool) -> Array:
     if goal.follower != POINT or goal.exact:
         record["projections"] = PROJECTIONS
     record["fine"], record["play_weight"] = True, 0 if closest else AS_BUILT
-    record["size_weight"] /= 4 if closest else 1
+    record["size_weight"] /= 2 if closest else 1
     for stiffness, floor in zip(STIFFENING, FLOORS, strict=True):
         record["stiffness"], record["floor"] = stiffness, floor if closest else record["floor"]
         chain = polished(chain, record, STEPS)

@@ -78,7 +78,7 @@ def mutated(rng: Generator, problem: Problem, parents: Array, count: int) -> Arr
 
     The change spoils the fit. But the parent's timing is kept, and with it the descent often finds a better minimum.
     """
-    chains = parents.take(favoured(rng, len(parents), 2 * DRAWS * count))
+    chains = parents.take(rng.integers(len(parents), size=2 * DRAWS * count))
     rows, dyads = np.arange(len(chains)), int(parents["dyads"][0])
     nodes, links, kinds = places(chains), chains["links"], chains["kinds"]
     dyad, side, luck = rng.integers(dyads, size=len(rows)), rng.integers(2, size=len(rows)), rng.random(len(rows))

@@ -28,8 +28,8 @@ USUAL_LINK = 3.0  # in the goal's unit
 LONGEST_LINKS = 1.7, 2.7  # in usual links: without require.link_length, and at most with it
 STRAY = 1.0  # the weight of the motion's distance from the targets' lines, beside that of the targets from the motion
 BY_LENGTH = 0.85  # on a path, the share of that weight that is spread by length and not by time
-SIZE_WEIGHT = 0.04
-SIZE_WEIGHT_BY = {"size": 10, "error": 0.4}  # its multiple, by choose.by
+BULKY = 2.0  # usual links from the middle of the task, at which distance the joints double the merit
+BULKY_BY = {"size": 0.7, "error": 2.2}  # the same, by choose.by
 PLAY_WEIGHT = 0.3  # during the search, between the closest fit's 0 and the weight that is best as built
 FLOOR = 2e-4
 _BOXES: tuple[Measure, ...] = ("swept", "fixed", "moving")
@@ -106,8 +106,9 @@ def problem_of(design: Design, goal: Goal) -> Problem:
     if goal.follower == POINT and not goal.exact:
         record["stray_per_length"] = BY_LENGTH * STRAY / np.linalg.norm(np.diff(goal.targets, axis=0), axis=1).sum()
         record["stray_weight"] *= 1 - BY_LENGTH
-    record["size_weight"] = SIZE_WEIGHT * (USUAL_LINK / usual_link) ** 2 * SIZE_WEIGHT_BY.get(design.choose.by, 1)
-    record["size_weight"] *= 3 if goal.has_output else 1  # the play of an angle falls with size, so size must cost more
+    # The play of an angle falls with size, so size must cost more there.
+    bulky = usual_link * BULKY_BY.get(design.choose.by, BULKY) * (0.6 if goal.has_output else 1)
+    record["size_weight"] = bulky**-4
     record["play_weight"] = PLAY_WEIGHT * (design.choose.by != "error") * (0.1 if goal.exact else 1)
     return Problem(goal, whole, design.require.allows_slides and not any(goal.bearings) and not goal.exact)
 

@@ -171,14 +171,14 @@ def penalise_shape(work: Record, chain: Record, problem: Record, size: int) -> N
         _bound(work, problem, number(ONE_TURN), abs(unknowns[SPAN]) - 0.99 * TURN, slope, number(SPAN), none, size)
     for a in range(nodes):
         column, at = FIRST_PLACE + 2 * a, node_of(unknowns, a)
-        box = 1 if work.pins[a] & 1 else 2
+        box, pull = 1 if work.pins[a] & 1 else 2, weight * dot(at, at)  # a node costs weight × its distance⁴
         for axis in range(2):
             value = unknowns[column + axis]
             if size:
-                work.normal[column + axis, column + axis] += weight * work.fit / (1 + work.penalty)
-                work.normal[column + axis, size] += weight * work.fit / (1 + work.penalty) * value
+                work.normal[column + axis, column + axis] += 4 * pull * work.fit / (1 + work.penalty)
+                work.normal[column + axis, size] += 2 * pull * work.fit / (1 + work.penalty) * value
             else:
-                work.penalty += weight * value * value
+                work.penalty += pull * value * value
             outside = value - min(max(value, problem.boxes[box, 0, axis]), problem.boxes[box, 1, axis])
             if outside and problem.boxed[box] and work.pins[a]:
                 slope = complex(1 - axis, axis) * math.copysign(1.0, outside)
