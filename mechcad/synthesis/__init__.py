@@ -14,6 +14,7 @@ from mechcad.synthesis.verify import POOR_TRANSMISSION
 __all__ = ["Solution", "find_candidates"]
 
 NEAR_STEP = 0.05  # of a linkage's size: candidates this equally near to `choose.near` rank by their error
+SHORT_SEARCH = 0.2  # of the usual effort
 EXACT = 1e-7  # mm or radians
 
 
@@ -22,7 +23,7 @@ def find_candidates(design: Design, control: SearchControl | None = None) -> Sol
     method = import_module(f"{__name__}.{design.task.kind.replace('-', '_')}")
     solution = Solution()
     if _has_own_method(design):
-        solution = solved(design, method.synthesise, method.measure)
+        solution = solved(_for_own_method(design), method.synthesise, method.measure)
     if _needs_chains(design, solution):
         search = partial(import_module(f"{__name__}.chain_search").synthesise, control=control or SearchControl())
         solution = _merged(design, solution, solved(design, search, method.measure))
@@ -53,6 +54,14 @@ def _has_own_method(design: Design) -> bool:
     if task.kind == "stroke":
         return task.dwell is None and count <= 6
     return count == 4 or not _opens_to_chains(design)
+
+
+def _for_own_method(design: Design) -> Design:
+    """Beside longer chains, a path's four-bar is only there to compare with, so it gets a short search."""
+    if design.task.kind != "path" or (design.require.link_count or design.require.max_links or 4) <= 4:
+        return design
+    search = design.search.model_copy(update={"effort": SHORT_SEARCH * design.search.effort})
+    return design.model_copy(update={"search": search})
 
 
 def _needs_chains(design: Design, own: Solution) -> bool:

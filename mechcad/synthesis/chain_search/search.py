@@ -33,14 +33,14 @@ class Round(NamedTuple):
 
 
 SIX_LINKS = Round(2, fresh=6), Round(2, rebuilt=1, mutated=3, times=2)
+EIGHT_LINKS = *SIX_LINKS, Round(3, fresh=18, grown=6), Round(3, rebuilt=2, mutated=10, times=4)
+TEN_LINKS = *EIGHT_LINKS, Round(4, grown=16), Round(4, grown=2, rebuilt=2, mutated=8, times=5)
 ROUNDS = {  # by the most dyads
     2: (Round(2, fresh=24), Round(2, fresh=2, rebuilt=2, mutated=8, times=4)),
-    3: (*SIX_LINKS, Round(3, fresh=20, grown=10), Round(3, fresh=1, rebuilt=3, mutated=12, times=8)),
+    3: (*SIX_LINKS, Round(3, fresh=24, grown=8), Round(3, rebuilt=2, mutated=12, times=6)),
+    4: TEN_LINKS,
+    5: (*TEN_LINKS, Round(5, grown=16), Round(5, grown=2, mutated=8, times=5)),
 }
-EIGHT_LINKS = *SIX_LINKS, Round(3, fresh=16, grown=8), Round(3, rebuilt=2, mutated=10, times=5)
-TEN_LINKS = *EIGHT_LINKS, Round(4, grown=20), Round(4, grown=2, rebuilt=2, mutated=8, times=6)
-ROUNDS[4] = TEN_LINKS
-ROUNDS[5] = *TEN_LINKS, Round(5, grown=20), Round(5, grown=2, mutated=8, times=6)
 
 
 def rounds_for(most_dyads: int, effort: float) -> list[Round]:
