@@ -8,27 +8,15 @@ from mechcad.geometry import Array
 from mechcad.synthesis.chain_search.engine import polished
 from mechcad.synthesis.chain_search.offspring import favoured, grown, mutated
 from mechcad.synthesis.chain_search.problem import Problem
-from mechcad.synthesis.chain_search.records import (
-    CLEARANCE,
-    FAILED,
-    FIXED_BOX,
-    LENGTH,
-    MOVING_BOX,
-    RRR,
-    WITHIN,
-    node_count,
-    places,
-)
+from mechcad.synthesis.chain_search.records import FAILED, RRR, STUBBORN, node_count, places
 from mechcad.synthesis.chain_search.seeds import laid_on_goal, random_chains, stem_of
 
 Seed = tuple[int, ...]
 ROUGH, USUAL, KEPT = 24, 48, 96  # targets; the chains that a batch returns are timed for the last
 DRAWS, STARTS, CHILDREN = 2000, 300, 160
-PARENTS = 2
-STEMS = 3  # in one batch
+PARENTS, STEMS = 2, 3  # in one batch
 LAYER_COST = 0.03  # the share of the error that one layer more must save
 SLIDE_COST = 0.15  # and one slide, which rubs and is harder to make than a pin
-TANGLE_COST = 1.0
 APART = 0.7  # chains whose nodes are on average nearer to each other's than this are taken to be one
 CROWD = 30  # a stage with no more survivors than this keeps no two of a kind
 
@@ -45,8 +33,8 @@ class Stage(NamedTuple):
     held: bool = False
 
 
-# A held timing has far fewer local minima than a free one, so a random chain first takes the goal's rough shape.
 LATE = Stage(20, 10, 1.5), Stage(25, 4, 4.0), Stage(20, 4, 6.0, KEPT, 96)
+# A held timing has far fewer local minima than a free one, so a chain first takes the goal's rough shape.
 MUTATED = Stage(14, 110, 0.4, ROUGH, 32, held=True), Stage(14, 55, 0.5, ROUGH, 32), Stage(20, 25, 0.8, ROUGH, 32), *LATE
 FRESH = Stage(12, 220, 0.3, ROUGH, 32, stacked=False, held=True), *MUTATED
 GROWN = Stage(10, 60, 0.7), Stage(20, 20, 1.0), *LATE
@@ -57,14 +45,14 @@ def making_cost(chains: Array) -> Array:
 
 
 def score(chains: Array) -> Array:
-    """Less is better. A link deep inside a pin, or a pivot far from its box, seldom yields to a stiffer limit."""
-    excess = chains["excess"][:, [CLEARANCE, WITHIN, FIXED_BOX, MOVING_BOX, LENGTH]].astype(float)
-    tangle = np.exp(np.minimum(TANGLE_COST * (excess**2).sum(1), 100))
+    """Less is better."""
+    excess = chains["excess"][:, STUBBORN].astype(float)
+    tangle = np.exp(np.minimum((excess**2).sum(1), 100))
     return np.asarray(np.sqrt(chains["merit"]) * tangle * making_cost(chains))
 
 
 def best(chains: Array, count: int) -> Array:
-    """A few are chosen to differ in shape, so that the search stays broad."""
+    """Where only a few are wanted, no two are alike, so that the search stays broad."""
     order = np.argsort(score(chains), kind="stable")
     order = order[chains["merit"][order] < FAILED]
     if count > CROWD or not len(order):

@@ -28,6 +28,7 @@ FAILED = 1e30  # the merit of a chain that cannot be assembled
 
 # The limits, in the order of a chain's `excess`.
 TRANSMISSION, PLAY, EFFORT, WITHIN, CLEARANCE, REST, LENGTH, ROOM, FIXED_BOX, MOVING_BOX, ONE_TURN, BEARING = range(12)
+STUBBORN = [CLEARANCE, WITHIN, FIXED_BOX, MOVING_BOX, LENGTH]  # once far broken, these seldom yield to more stiffness
 
 CHAIN = np.dtype(
     [

@@ -9,13 +9,26 @@ from mechcad.design import load
 from mechcad.geometry import flat
 from mechcad.kinematics import mover_for
 from mechcad.mechanics.play import measure_play
+from mechcad.mechanism import GROUND
 from mechcad.synthesis.chain_search import engine
 from mechcad.synthesis.chain_search.batches import ROUGH
 from mechcad.synthesis.chain_search.finishing import mechanism_of
 from mechcad.synthesis.chain_search.goals import goal_of
-from mechcad.synthesis.chain_search.offspring import grown
+from mechcad.synthesis.chain_search.offspring import grown, mutated
 from mechcad.synthesis.chain_search.problem import problem_of
-from mechcad.synthesis.chain_search.records import FIRST_PLACE, OFFSET, RPR, RRP, RRR, SPAN, START, node_count
+from mechcad.synthesis.chain_search.records import (
+    FIRST_PLACE,
+    OFFSET,
+    PIVOT,
+    RPR,
+    RRP,
+    RRR,
+    SPAN,
+    START,
+    TRACER,
+    node_count,
+    places,
+)
 from mechcad.synthesis.chain_search.seeds import laid_on_goal, random_chains
 
 ARC = [[60 * np.cos(t), 40 * np.sin(2 * t)] for t in np.linspace(0, 4, 12)]
@@ -42,7 +55,9 @@ def drawn(name, dyads=3, **require):
 def test_motion_and_play_agree_with_the_verifier(name):
     design, problem, chains = drawn(name)
     goal, record = problem.goal, problem.at(ROUGH, 96)
-    for chain in engine.polished(chains, record, 0)[:, None]:
+    estimates = engine.polished(chains, record, 0)["play"]
+    record["fine"] = True
+    for chain, estimate in zip(engine.polished(chains, record, 0)[:, None], estimates, strict=True):
         mechanism = mechanism_of(problem, chain)
         start, span = chain["unknowns"][0, [START, SPAN]] * (goal.unit if goal.input_slides else 1)
         inputs = start * record["anchored"][0] + span * np.linspace(0, 1, 96)
@@ -54,7 +69,8 @@ def test_motion_and_play_agree_with_the_verifier(name):
         else:
             assert flat(mover.motion(inputs).trace("P")[0]) == pytest.approx(goal.centre + goal.unit * ours, abs=1e-7)
         play = measure_play(design, mover, (), "deg" if name == "turn" else "mm").worst
-        assert chain["play"][0] * goal.error_unit == pytest.approx(play, rel=0.03)
+        assert chain["play"][0] * goal.error_unit == pytest.approx(play, rel=0.02)
+        assert 0.975 < estimate / chain["play"][0] < 1.12
 
 
 @pytest.mark.parametrize("name", ["path", "turn", "slides"])
@@ -112,5 +128,26 @@ def test_a_grown_chain_has_two_more_links_and_the_same_reference_position(name):
     for child in children[:8, None]:
         mechanism = mechanism_of(problem, child)
         assert len(mechanism.links) == 10 and mover_for(mechanism).reach.covers(mechanism.span)
-        places = np.array([joint.at for joint in mechanism.joints.values()])
-        assert all(np.linalg.norm(places - at, axis=1).min() < 1e-6 for at in before)
+        after = np.array([joint.at for joint in mechanism.joints.values()])
+        assert all(np.linalg.norm(after - at, axis=1).min() < 1e-6 for at in before)
+
+
+@pytest.mark.parametrize("name", TASKS)
+def test_mutants_run_and_keep_what_the_task_fixes(name):
+    _, problem, parents = drawn(name)
+    goal, parent = problem.goal, parents[:1]
+    mutants = mutated(np.random.default_rng(0), problem, parent, 100)
+    rewired = (mutants["links"] != parent["links"]).any((1, 2))
+    assert 0 < rewired.sum() < len(mutants) and (mutants["kinds"] != parent["kinds"]).any()
+    fixed = {"path": [], "poses": [TRACER], "turn": [PIVOT, 9], "slides": [PIVOT]}[name]
+    assert (places(mutants)[:, fixed] == places(parent)[:, fixed]).all()
+    for mutant in mutants[rewired][:8, None]:
+        mechanism = mechanism_of(problem, mutant)
+        assert len(mechanism.links) == 8 and mover_for(mechanism).reach.covers(mechanism.span)
+        assert not goal.has_output or GROUND in mechanism.joints[mechanism.output].links
+
+
+def test_one_long_side_among_short_ones_leaves_no_room_for_a_loop():
+    design = load({"task": {"kind": "path", "points": [[x, 0] for x in range(61)] + [[0, 1]]}})
+    goal = goal_of(design)
+    assert problem_of(design, goal).at(128, 64)["slack"].max() * goal.unit < 1.5

@@ -48,6 +48,7 @@ def _foot(point: Triple, start: Triple, end: Triple) -> tuple[float, Triple]:
 
 @inline
 def _weigh_samples(work: Record, problem: Record) -> None:
+    """By time and by length. The rows of the fit take these weights as given."""
     for k in range(0, problem.samples, WIDTH):
         side = _less(_columns(work.curve, k + 1), _columns(work.curve, k), 1.0)
         store(work.strides, k + 1, math.sqrt(_dot(side, side)))

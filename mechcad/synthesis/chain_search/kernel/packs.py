@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core.cgutils import get_or_insert_function
 
-WIDTH = 4
+WIDTH = 4  # eight lanes spill out of the registers, and are slower
 Pack = Any
 Parts = list[Any]  # in the compiler's terms: the real part, and the imaginary part if there is one
 
@@ -72,9 +72,8 @@ def _define(function: Any, emit: Callable[..., Parts], count: int = 2) -> None:
         return _joined(builder, emit(builder, *parts))
 
     _numba.type_callable(function)(lambda _: (lambda a: result(a)) if count == 1 else (lambda a, b: result(a, b)))
-    for kinds in (
-        [(_PackType,)] if count == 1 else [(_PackType,) * 2, (_PackType, types.Number), (types.Number, _PackType)]
-    ):
+    mixed = [(_PackType, _PackType), (_PackType, types.Number), (types.Number, _PackType)]
+    for kinds in [(_PackType,)] if count == 1 else mixed:
         _numba.lower_builtin(function, *kinds)(lower)
 
 
@@ -157,7 +156,5 @@ def filled(_: Any, value: Any) -> Any:
 @_numba.intrinsic
 def total(_: Any, pack: Any) -> Any:
     """The sum of a pack's lanes."""
-    zero = ir.DoubleType()(0)
-    return types.float64(pack), lambda _, builder, __, values: _call(
-        builder, "vector.reduce.fadd", zero.type, zero, values[0]
-    )
+    name, zero = "vector.reduce.fadd", ir.DoubleType()(0)
+    return types.float64(pack), lambda _, builder, __, values: _call(builder, name, zero.type, zero, values[0])

@@ -1,4 +1,4 @@
-"""The kernel's working memory, and its arithmetic on complex numbers that are stored as two rows."""
+"""The kernel's working memory, and its arithmetic on complex numbers or packs of them, which are stored as two rows."""
 
 import math
 from typing import Any
