@@ -6,7 +6,7 @@ import { same, tableOf } from "./values.js";
 
 const NOTHING = { candidates: [], chosen: null, plots: [], findings: [], ok: false };
 // After a draft of a sketch, the paths have the server to themselves for some times as long as that draft took.
-const [PATHS_ALONE_TIMES, PATHS_ALONE_MOST_SECONDS] = [2, 0.5];
+const [PATHS_ALONE_TIMES, PATHS_ALONE_MOST_SECONDS] = [3, 0.5];
 const SEARCHED_BY = ["task", "require", "choose", "search", "units"];
 
 /** Its events: "answer" for a new `result`, "paths", "progress", "region" and "build". */
