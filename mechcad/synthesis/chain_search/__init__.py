@@ -40,13 +40,12 @@ def synthesise(design: Design, control: SearchControl) -> Proposals:
     problem, most = problem_of(design, goal), 6 if goal.exact else require.link_count or require.max_links or 6
     if most < 6:
         raise NoAnswer(error("no-solution", "This task takes six links or more.", "Raise require.max_links to 6."))
-    variants = (True, False) if problem.record["play_weight"][0] and not goal.exact else (True,)
     with executor_for(control.scheduler) as executor:
         if not engine.is_compiled():
             control.watch(SearchProgress(0, 1, note=COMPILING))
         engine.load()
         search = ChainSearch(problem, rounds_for(most // 2 - 1, design.search.effort), control, executor)
-        chains = search.run(design.search.seed, most // 2 - 1 if require.link_count else 2, variants)
+        chains = search.run(design.search.seed, most // 2 - 1 if require.link_count else 2)
     offers = _offers(design, problem, chains)
     if not offers:
         raise NoAnswer(_why_none(design, control.stopped()))

@@ -34,7 +34,7 @@ from mechcad.synthesis.proposal import Proposal
 FINE = 192  # samples
 STIFFENING = (4.0, 10.0, 25.0, 60.0)
 STEPS = 60
-AS_BUILT = 0.5  # the weight of the play at which error + play is about least
+AS_BUILT = 0.1, 1.0  # the range of the play's weight
 FLOORS = (1e-3, 1e-4, 1e-6, 1e-11)  # the way down to an exact fit
 RESTORING_FLOORS = (0.1, 0.03, 0.01, 3e-3, 1e-3)
 LAWSON_ROUNDS = 10
@@ -48,10 +48,12 @@ def finished(problem: Problem, chain: Array, closest: bool) -> Array:
     chain, count = retimed(problem, chain, KEPT, MOST_TARGETS), record["count"][0]
     if goal.follower != POINT or goal.exact:
         record["projections"] = PROJECTIONS
-    record["fine"], record["play_weight"] = True, 0 if closest else AS_BUILT
+    record["fine"] = True
     record["size_weight"] /= 2 if closest else 1
     for stiffness, floor in zip(STIFFENING, FLOORS, strict=True):
         record["stiffness"], record["floor"] = stiffness, floor if closest else record["floor"]
+        if not closest:  # error² + (w × play)² has the slope of error + play where w² = error / play
+            record["play_weight"] = np.clip(np.sqrt(chain["error"] / (chain["play"] + FLOORS[-1])), *AS_BUILT)
         chain = polished(chain, record, STEPS)
     if _excess(chain) > MARGIN:
         chain = min(chain, _restored(chain, record), key=_excess)

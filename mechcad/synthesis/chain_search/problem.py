@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -30,7 +30,7 @@ STRAY = 1.0  # the weight of the motion's distance from the targets' lines, besi
 BY_LENGTH = 0.85  # on a path, the share of that weight that is spread by length and not by time
 BULKY = 2.0  # usual links from the middle of the task, at which distance the joints double the merit
 BULKY_BY = {"size": 0.7, "error": 2.2}  # the same, by choose.by
-PLAY_WEIGHT = 0.3  # during the search, between the closest fit's 0 and the weight that is best as built
+PLAY_WEIGHTS = 0.03, 0.17  # the search aims both at the closest fit and at the best as built
 FLOOR = 2e-4
 _BOXES: tuple[Measure, ...] = ("swept", "fixed", "moving")
 
@@ -42,6 +42,12 @@ class Problem:
     goal: Goal
     record: Array
     slides: bool
+    play_weights: tuple[float, ...]
+
+    def aimed(self, play_weight: float) -> "Problem":
+        record = self.record.copy()
+        record["play_weight"] = play_weight
+        return replace(self, record=record)
 
     @cached_property
     def _importance(self) -> Array:
@@ -109,8 +115,8 @@ def problem_of(design: Design, goal: Goal) -> Problem:
     # The play of an angle falls with size, so size must cost more there.
     bulky = usual_link * BULKY_BY.get(design.choose.by, BULKY) * (0.6 if goal.has_output else 1)
     record["size_weight"] = bulky**-4
-    record["play_weight"] = PLAY_WEIGHT * (design.choose.by != "error") * (0.1 if goal.exact else 1)
-    return Problem(goal, whole, design.require.allows_slides and not any(goal.bearings) and not goal.exact)
+    weights = (0.0,) if design.choose.by == "error" else PLAY_WEIGHTS[: 1 if goal.exact else 2]
+    return Problem(goal, whole, design.require.allows_slides and not any(goal.bearings) and not goal.exact, weights)
 
 
 def _freeze(record: Array, goal: Goal, moving_box: bool) -> None:

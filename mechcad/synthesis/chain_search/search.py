@@ -1,7 +1,9 @@
 """The rounds of the search. A round's batches are independent, and the next round starts from the best of them all."""
 
+import itertools
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
@@ -10,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mechcad.geometry import Array
-from mechcad.synthesis.chain_search.batches import Seed, best, fresh_batch, grown_batch, mutated_batch, rebuilt_batch
+from mechcad.synthesis.chain_search.batches import best, fresh_batch, grown_batch, mutated_batch, rebuilt_batch
 from mechcad.synthesis.chain_search.executor import Job, completed
 from mechcad.synthesis.chain_search.finishing import finished, mechanism_of
 from mechcad.synthesis.chain_search.problem import Problem
@@ -53,30 +55,32 @@ def rounds_for(most_dyads: int, effort: float) -> list[Round]:
 
 
 class ChainSearch:
-    """`elites` holds the best chains so far, by their number of dyads."""
+    """The batches take turns among the `aims`. `elites` holds the best chains so far, by aim and number of dyads."""
 
     def __init__(self, problem: Problem, rounds: list[Round], control: SearchControl, executor: Executor) -> None:
         self.problem, self.rounds, self.control, self.executor = problem, rounds, control, executor
-        self.elites = {dyads: np.zeros(0, CHAIN) for dyads in range(1, rounds[-1].dyads + 1)}
+        self.aims = [problem.aimed(weight) for weight in problem.play_weights]
+        self.elites = [defaultdict[int, Array](lambda: np.zeros(0, CHAIN)) for _ in self.aims]
         unit = "deg" if problem.goal.follower == TURN_OF_OUTPUT else "mm"
         self.progress = SearchProgress(0, 1 + sum(sum(each[1:-1]) for each in rounds), unit=unit)
 
-    def run(self, seed: int, least_dyads: int, variants: tuple[bool, ...]) -> Array:
-        """Finished chains of every length from `least_dyads` on. See `finished` for the variants."""
+    def run(self, seed: int, least_dyads: int) -> Array:
+        """Finished chains of every length from `least_dyads` on, each finished once for every aim."""
         self.control.watch(self.progress)
         for number, this in enumerate(self.rounds):
             results = {}
-            for index, chains in completed(self.executor, self._batches(this, (seed, number)), self.control.stopped):
+            for index, chains in completed(self.executor, self._batches(this, seed, number), self.control.stopped):
                 results[index] = chains
                 self._report(chains)
             # In the order of the batches, and never in the order in which they happened to end.
-            pool = [self.elites[this.dyads], *(results[index] for index in sorted(results))]
-            self.elites[this.dyads] = best(np.concatenate(pool), ELITE)
+            for aim, elites in enumerate(self.elites):
+                found = (results[index] for index in sorted(results) if (number + index) % len(self.aims) == aim)
+                elites[this.dyads] = best(np.concatenate([elites[this.dyads], *found]), ELITE)
         jobs = {
-            (dyads, rank, closest): partial(finished, self.problem, elite[[rank]], closest)
-            for dyads, elite in self.elites.items()
-            for rank in range(min(len(elite), FINISHED) if dyads >= least_dyads else 0)
-            for closest in variants
+            (dyads, rank, aim): partial(finished, self.problem, chain, closest=aim == 0)
+            for dyads in range(least_dyads, self.rounds[-1].dyads + 1)
+            for rank, chain in enumerate(self._leaders(dyads)[:FINISHED, None])
+            for aim in range(len(self.aims))
         }
         done = dict(completed(self.executor, jobs.values(), self.control.stopped))
         for index, ((_, rank, _), job) in enumerate(jobs.items()):
@@ -85,16 +89,23 @@ class ChainSearch:
         self.control.watch(replace(self.progress, done=self.progress.total))
         return np.concatenate([np.zeros(0, CHAIN), *(done[index] for index in sorted(done))])
 
-    def _batches(self, this: Round, seed: Seed) -> Iterator[Job]:
-        shorter, alike = self.elites[this.dyads - 1], self.elites[this.dyads]
-        for index in range(this.fresh):
-            yield partial(fresh_batch, self.problem, (*seed, 0, index), this.dyads)
-        for index in range(this.grown if len(shorter) else 0):
-            yield partial(grown_batch, self.problem, (*seed, 1, index), shorter)
-        for index in range(this.rebuilt if len(alike) else 0):
-            yield partial(rebuilt_batch, self.problem, (*seed, 2, index), alike)
-        for index in range(this.mutated if len(alike) else 0):
-            yield partial(mutated_batch, self.problem, (*seed, 3, index), alike)
+    def _leaders(self, dyads: int) -> Array:
+        """The elites of all aims, by their rank."""
+        pools = [elites[dyads] for elites in self.elites]
+        ranks = np.concatenate([np.arange(len(pool)) for pool in pools])
+        return np.concatenate(pools)[np.argsort(ranks, kind="stable")]
+
+    def _batches(self, this: Round, seed: int, number: int) -> Iterator[Job]:
+        shorter, alike, turns = self._leaders(this.dyads - 1), self._leaders(this.dyads), itertools.count(number)
+        kinds: list[tuple[Callable[..., Array], int, object]] = [
+            (fresh_batch, this.fresh, this.dyads),
+            (grown_batch, this.grown if len(shorter) else 0, shorter),
+            (rebuilt_batch, this.rebuilt if len(alike) else 0, alike),
+            (mutated_batch, this.mutated if len(alike) else 0, alike),
+        ]
+        for kind, (batch, count, source) in enumerate(kinds):
+            for index in range(count):
+                yield partial(batch, self.aims[next(turns) % len(self.aims)], (seed, number, kind, index), source)
 
     def _report(self, chains: Array) -> None:
         progress = replace(self.progress, done=self.progress.done + 1)
