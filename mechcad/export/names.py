@@ -3,8 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable
+from typing import TYPE_CHECKING
 
-from mechcad.layout.parts import Part
+if TYPE_CHECKING:  # `solve` names its files too, and has no use for the layout
+    from mechcad.layout.parts import Part
 
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 _OUR_FILES = re.compile(r"assembly|fit-coupon|sheet-\d+", re.IGNORECASE)
@@ -30,6 +32,6 @@ def distinct_stems(names: Iterable[str], reserved: re.Pattern[str] | None = None
     return list(stems.values())
 
 
-def part_stems(parts: Collection[Part]) -> dict[Part, str]:
+def part_stems(parts: Collection["Part"]) -> dict["Part", str]:
     """Pass all of `Layout.parts`."""
     return dict(zip(parts, distinct_stems((part.name for part in parts), _OUR_FILES), strict=True))

@@ -1,13 +1,17 @@
 """Mechanism -> Motion, and what is measured on it."""
 
-from mechcad.kinematics.general.continuation import ContinuationMover
 from mechcad.kinematics.motion import Mover
 from mechcad.kinematics.planar.mover import DyadMover
-from mechcad.kinematics.spatial.ppgc import PpgcMover
-from mechcad.kinematics.spatial.rgcr import RgcrMover
 from mechcad.mechanism import Mechanism
 
 
 def mover_for(mechanism: Mechanism) -> Mover:
     """The fastest solver that can move this mechanism. Raises NoAnswer unless it has exactly one freedom."""
-    return DyadMover.of(mechanism) or PpgcMover.of(mechanism) or RgcrMover.of(mechanism) or ContinuationMover(mechanism)
+    if mover := DyadMover.of(mechanism):
+        return mover
+    # Most runs never get this far, and start sooner without these.
+    from mechcad.kinematics.general.continuation import ContinuationMover
+    from mechcad.kinematics.spatial.ppgc import PpgcMover
+    from mechcad.kinematics.spatial.rgcr import RgcrMover
+
+    return PpgcMover.of(mechanism) or RgcrMover.of(mechanism) or ContinuationMover(mechanism)

@@ -10,7 +10,6 @@ import numpy as np
 
 from mechcad.findings import NoAnswer
 from mechcad.geometry import TURN, Array, carry, flat
-from mechcad.kinematics.general.circuit import circuit_poses
 from mechcad.kinematics.motion import Mover
 from mechcad.mechanism import Mechanism
 from mechcad.synthesis.proposal import OUT_OF_REACH, Proposal
@@ -46,6 +45,8 @@ def with_defects(proposal: Proposal, mover: Mover, kind: str) -> Proposal:
 
 def _beyond_dead_points(proposal: Proposal, ordered: bool) -> tuple[str, ...]:
     """Follows the whole circuit, and looks for each position on it."""
+    from mechcad.kinematics.general.circuit import circuit_poses  # rarely needed, and slow to load
+
     try:
         poses = circuit_poses(proposal.mechanism)
     except NoAnswer:

@@ -63,7 +63,7 @@ def awkwardness(design: Design, size: float, lengths: Array, reaches: Array) -> 
 
 def toll(ratios: Array) -> Array:
     """Excesses whose squares grow as log(ratio) beyond 1: firm at first, but not a limit. NaN costs nothing."""
-    logs = np.nan_to_num(AWKWARDNESS * np.log(ratios), nan=-1)
+    logs = np.fmax(AWKWARDNESS * np.log(ratios), -10)
     return np.sqrt(np.maximum(logs, 0) + KNEE**2) - KNEE + np.minimum(logs, 0) / (2 * KNEE)
 
 

@@ -88,7 +88,7 @@ class _Loop:
         factor = np.where(
             self._block, 1 / square, 4 * (self._stretched - square) / (self._stretched - self._folded) ** 2
         )
-        return np.nan_to_num((square - self._folded) * factor, nan=-1.0)
+        return np.fmax((square - self._folded) * factor, -1.0)
 
     def diagonal_extremes(self, low: Array, high: Array) -> Array:
         """Four values of s², among which are the least and the greatest for ψ from `low` to `high`."""

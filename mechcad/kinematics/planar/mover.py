@@ -137,7 +137,8 @@ class DyadMover(Mover):
         grid = (np.arange(-SCAN_TURNS * SCAN_STEPS - 1, SCAN_TURNS * SCAN_STEPS + 1) + 0.4937) * TURN / SCAN_STEPS
         low, high = self.reach.limits
         inside = 1 - 1e-12
-        grid = np.unique(np.clip(grid * self._radian, low * inside, high * inside))
+        grid = np.sort(np.clip(grid * self._radian, low * inside, high * inside))
+        grid = grid[np.diff(grid, prepend=-np.inf) > 0]  # np.unique would load numpy.ma, which is slow
         with_zero = margin(np.r_[0.0, grid])
         sampled = Jet(*(terms[1:] for terms in with_zero.terms))
         dips = np.flatnonzero((sampled.rate[:-1] < 0) & (sampled.rate[1:] >= 0))

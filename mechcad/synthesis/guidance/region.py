@@ -12,7 +12,9 @@ from mechcad.kinematics.planar.four_bars import TYPES
 from mechcad.synthesis.burmester.curve import LONGEST_STEP, branches
 from mechcad.synthesis.burmester.dyads import CENTRE, CIRCLE, gap, places, slides
 from mechcad.synthesis.guidance.problem import GuidanceProblem, anchors
-from mechcad.synthesis.guidance.search import GRID, PairSearch
+from mechcad.synthesis.guidance.search import PairSearch
+
+GRID = 360  # dyads along each side
 
 
 @dataclass(frozen=True)

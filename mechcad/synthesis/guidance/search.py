@@ -23,8 +23,8 @@ from mechcad.synthesis.proposal import change_it, more_links, nothing_feasible
 from mechcad.synthesis.search import GENTLE, awkwardness, binding, distinct, limited_cost, local_optima, scaled, toll
 from mechcad.synthesis.targets import searched_positions
 
-GRID = 360  # dyads along each side of the solution region
-DRAWS, STARTS, MOST_TARGETS = 5000, 24, 12
+POOL = 240  # dyads
+DRAWS, STARTS, MOST_TARGETS = 3000, 24, 12
 STEPS = {True: (3, 2, 9), False: (12, 14, 20)}  # of each stage, for exact linkages and for fits
 APART = 0.25  # the least gap between two candidates: about that many task sizes at one pivot
 OVERHANG = 2.5  # of the guided point beyond the coupler's pins, in coupler lengths
@@ -58,11 +58,11 @@ class PairSearch:
     def pool(self) -> tuple[Array, bool]:
         """Dyads, and whether they are all there are. A fit starts from the exact dyads of the rows that matter most."""
         conditions = self.problem.conditions
-        count = round(GRID * np.clip(self.problem.design.search.effort, 0.03, 4) ** 0.5)
+        count = round(POOL * np.clip(self.problem.design.search.effort, 0.03, 4) ** 0.5)
         if self.exact:
             return self._exact_dyads(conditions, count)
         ranks = range(min(conditions.rank, 4), 0, -1)[:3]
-        return np.concatenate([self._exact_dyads(conditions.leading(rank), count // 6)[0] for rank in ranks]), False
+        return np.concatenate([self._exact_dyads(conditions.leading(rank), count // 4)[0] for rank in ranks]), False
 
     def _exact_dyads(self, conditions: Conditions, count: int) -> tuple[Array, bool]:
         if conditions.rank > 4:
