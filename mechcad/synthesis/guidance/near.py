@@ -45,7 +45,7 @@ def chosen_linkage(search: PairSearch, pool: Array, best: Array) -> tuple[Array,
         return [30 * offset(dyads)[..., None], 100 * (CLEAR_OF_LOCKING - angles), 100.0 * np.asarray(other_joints)]
 
     def steered(steer: Steer) -> Array:
-        draws = search.sieved(first, second, offset([first[:, None], second[None]]) + np.zeros(len(second)))
+        draws = search.sieved(first, second, np.maximum(offset([first[:, None], second[None]]), CLOSE))
         return replace(search, steer=steer).optima(draws)[0][0]
 
     if search.exact:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mechcad.findings import Finding, error, listing
 from mechcad.geometry import Array, stacked
@@ -25,7 +26,7 @@ from mechcad.synthesis.targets import searched_positions
 
 POOL = 240  # dyads
 DRAWS, STARTS, MOST_TARGETS = 3000, 24, 12
-STEPS = {True: (3, 2, 9), False: (12, 14, 20)}  # of each stage, for exact linkages and for fits
+EXACT_STEPS, FIT_STEPS = (3, 2, 9), (12, 14, 20)  # of each stage; the first are for each freedom of a dyad
 APART = 0.25  # the least gap between two candidates: about that many task sizes at one pivot
 OVERHANG = 2.5  # of the guided point beyond the coupler's pins, in coupler lengths
 HOLE_SPACING = 0.6  # of the guided point from a pin, in shortest links
@@ -82,12 +83,12 @@ class PairSearch:
         fails = faults | {key: excess.max(axis=-1) > 0 for key, excess in limits.items()}
         return traits, {key: np.broadcast_to(mask, traits.type.shape).copy() for key, mask in fails.items()}
 
-    def sieved(self, first: Array, second: Array, merit: Array | None = None) -> Array:
-        """The linkages of two pools that pass the most tests. `merit` [first, second] breaks ties; else chance does."""
+    def sieved(self, first: Array, second: Array, merit: ArrayLike = 0) -> Array:
+        """The linkages of two pools that pass the most tests. `merit` [first, second] breaks ties, and then chance."""
         traits, unmet = self.unmet([first[:, None], second[None]])
         passed = np.logical_and.accumulate([~fails for fails in unmet.values()]).sum(axis=0).ravel()
-        merit = np.random.default_rng(0).random(len(passed)) if merit is None else np.tanh(merit.ravel())
-        cells = np.argsort(merit - 2 * passed, kind="stable")[: np.count_nonzero(passed)]
+        ties = np.tanh(merit) + 0.02 * np.random.default_rng(0).random(traits.type.shape)
+        cells = np.argsort(ties.ravel() - 2 * passed, kind="stable")[: np.count_nonzero(passed)]
         rows, columns = np.unravel_index(cells[: scaled(self.problem.design, DRAWS, 500)], traits.type.shape)
         return np.hstack([first[rows].reshape(-1, 6), second[columns].reshape(-1, 6)])
 
@@ -95,7 +96,8 @@ class PairSearch:
         """Rows and their costs, best first. `held` says which points of each dyad must stay."""
         design, conditions = self.problem.design, self.problem.conditions.leading(4 * self.exact)
         surface = Product(conditions.surface(held[0]), conditions.surface(held[1]), 6)
-        stages = [(scaled(design, STARTS, 2), min(steps, scaled(design, 3 * steps, 0))) for steps in STEPS[self.exact]]
+        counts = np.multiply(EXACT_STEPS, 4 - conditions.rank) if self.exact else FIT_STEPS
+        stages = [(scaled(design, STARTS, 2), min(steps, scaled(design, 3 * steps, 0))) for steps in counts]
         return local_optima(self.cost, draws, stages, surface, unlike)
 
     def cost(self, stiffness: float, rows: Array) -> Cost:
