@@ -9,7 +9,6 @@ from math import cos, degrees, radians, sin
 import numpy as np
 
 from mechcad.design import Design
-from mechcad.design.pairs import check_shafts
 from mechcad.design.requirements import Require
 from mechcad.design.tasks import RgcrTask
 from mechcad.findings import NoAnswer, error
@@ -17,7 +16,7 @@ from mechcad.geometry import TURN, Array, carry, flat, frame, inverse, rotation,
 from mechcad.kinematics.spatial.rgcr import RgcrShape
 from mechcad.mechanism import GROUND, Joint, Mechanism
 from mechcad.synthesis.proposal import Proposal, Proposals, task_of
-from mechcad.synthesis.two_shafts import best_first, measure
+from mechcad.synthesis.two_shafts import measure
 from mechcad.synthesis.two_shafts.family import (
     ShaftTrial,
     flaw,
@@ -27,17 +26,13 @@ from mechcad.synthesis.two_shafts.family import (
     scale_of,
     task_range,
 )
-from mechcad.synthesis.two_shafts.pairs import from_pairs
+from mechcad.synthesis.two_shafts.pairs import proposals_for
 
 __all__ = ["measure", "synthesise"]
 
 
 def synthesise(design: Design) -> Proposals:
-    task = task_of(design, RgcrTask)
-    check_shafts(task, ("ball", "rod", "arm", "twist"))
-    if task.pairs:
-        return from_pairs(design, task, RgcrFamily(task, design.require))
-    return best_first(design, assemblies(task))
+    return proposals_for(design, task_of(design, RgcrTask), ("ball", "rod", "arm", "twist"), assemblies, RgcrFamily)
 
 
 def assemblies(task: RgcrTask) -> list[Proposal]:

@@ -42,7 +42,7 @@ def solved(design: Design, method: Method, measure: Measurer) -> Solution:
         aim = design
         solution, failed = _attempt(design, aim, method, measure)
     if not solution.candidates and not solution.rejected and (bounds := _corrected_bounds(design, failed)):
-        second = _attempt(design, _requiring(aim, **bounds), method, measure)[0]
+        second = _attempt(design, changed(aim, "require", **bounds), method, measure)[0]
         solution = second if second.candidates else solution
     return solution
 
@@ -77,8 +77,8 @@ def _why_none(failed: tuple[Candidate, ...], immobile: tuple[Finding, ...], intr
     return error("no-solution", f"All {len(failed)} mechanisms found fail. The nearest fails as follows."), *faults
 
 
-def _requiring(design: Design, **keys: Any) -> Design:
-    return design.model_copy(update={"require": design.require.model_copy(update=keys)})
+def changed(design: Design, table: str, **keys: Any) -> Design:
+    return design.model_copy(update={table: getattr(design, table).model_copy(update=keys)})
 
 
 def _with_room_for_parts(design: Design) -> Design:
@@ -86,7 +86,7 @@ def _with_room_for_parts(design: Design) -> Design:
         return design
     low, high = np.array(design.require.within)[:, :2]
     room = np.minimum(PART_ROOM * joint_room(design, max(high - low) / 2), (high - low) / 4)
-    return _requiring(design, within=(tuple(low + room), tuple(high - room)))
+    return changed(design, "require", within=(tuple(low + room), tuple(high - room)))
 
 
 def _corrected_bounds(design: Design, failed: list[Candidate]) -> dict[str, Any]:
@@ -118,8 +118,7 @@ def hidden_fit(design: Design, found: Solution, method: Method, measure: Measure
     if fit.error < NOTABLE_MISS * size or design.choose.near or (task.kind == "path" and not limited):
         return
     keys |= {"type": None, "pins_only": False, "min_transmission_angle": LOOSE_TRANSMISSION, "max_error": fit.error}
-    loose = _requiring(design, **keys)
-    loose = loose.model_copy(update={"search": design.search.model_copy(update={"effort": LOOSE_EFFORT})})
+    loose = changed(changed(design, "require", **keys), "search", effort=LOOSE_EFFORT)
     closer, barred = _attempt(design, loose, method, measure)
     best = min((*closer.candidates, *barred), key=lambda each: (bool(each.defects), each.fit.error), default=None)
     if best is None or best.defects or best.fit.error > MUCH_CLOSER * fit.error:

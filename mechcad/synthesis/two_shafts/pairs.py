@@ -1,19 +1,19 @@
 """Finds dimensions from pairs: searches, moves the best finds with the real solver, and ranks them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mechcad.design import Design
-from mechcad.design.pairs import ShaftTask, relative_pairs
+from mechcad.design.pairs import ShaftTask, check_shafts, relative_pairs
 from mechcad.design.requirements import Require
 from mechcad.findings import NoAnswer, error
 from mechcad.geometry import TURN, Array
 from mechcad.synthesis.limits import excesses
 from mechcad.synthesis.proposal import Proposal, Proposals
 from mechcad.synthesis.search import DISTINCT
-from mechcad.synthesis.two_shafts import MET, with_figures
+from mechcad.synthesis.two_shafts import MET, best_first, with_figures
 from mechcad.synthesis.two_shafts.family import ShaftFamily, task_range
 from mechcad.synthesis.two_shafts.search import LEAST_SINE, PairsProblem
 
@@ -52,6 +52,12 @@ class _Find:
     @property
     def rank(self) -> tuple[int, float]:
         return self.tier, self.price + (self.miss > self.exact) if self.tier < 2 else self.miss
+
+
+def proposals_for(design: Design, task: ShaftTask, keys: Sequence[str], assemble: Callable, kind: type) -> Proposals:
+    """From the pairs, or else every assembly of the dimensions that the task gives under `keys`."""
+    check_shafts(task, keys)
+    return from_pairs(design, task, kind(task, design.require)) if task.pairs else best_first(design, assemble(task))
 
 
 def from_pairs(design: Design, task: ShaftTask, family: ShaftFamily) -> Proposals:
