@@ -8,7 +8,7 @@ from mechcad.design import Design
 from mechcad.findings import warning
 from mechcad.synthesis.choice import best_index
 from mechcad.synthesis.control import SearchControl
-from mechcad.synthesis.solution import Solution, hidden_fit, solved
+from mechcad.synthesis.solution import Solution, changed, hidden_fit, solved
 from mechcad.synthesis.verify import POOR_TRANSMISSION
 
 __all__ = ["Solution", "find_candidates"]
@@ -60,8 +60,7 @@ def _for_own_method(design: Design) -> Design:
     """Beside longer chains, a path's four-bar is only there to compare with, so it gets a short search."""
     if design.task.kind != "path" or (design.require.link_count or design.require.max_links or 4) <= 4:
         return design
-    search = design.search.model_copy(update={"effort": SHORT_SEARCH * design.search.effort})
-    return design.model_copy(update={"search": search})
+    return changed(design, "search", effort=SHORT_SEARCH * design.search.effort)
 
 
 def _needs_chains(design: Design, own: Solution) -> bool:

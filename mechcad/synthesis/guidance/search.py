@@ -24,9 +24,9 @@ from mechcad.synthesis.proposal import change_it, more_links, nothing_feasible
 from mechcad.synthesis.search import GENTLE, awkwardness, binding, distinct, limited_cost, local_optima, scaled, toll
 from mechcad.synthesis.targets import searched_positions
 
-POOL = 240  # dyads
-DRAWS, STARTS, MOST_TARGETS = 3000, 24, 12
-EXACT_STEPS, FIT_STEPS = (3, 2, 9), (12, 14, 20)  # of each stage; the first are for each freedom of a dyad
+POOL = 200  # dyads
+DRAWS, STARTS, MOST_TARGETS = 2000, 24, 12
+EXACT_STEPS, FIT_STEPS = (2, 1, 7), (12, 14, 20)  # of each stage; dyads with more freedom get more
 APART = 0.25  # the least gap between two candidates: about that many task sizes at one pivot
 OVERHANG = 2.5  # of the guided point beyond the coupler's pins, in coupler lengths
 HOLE_SPACING = 0.6  # of the guided point from a pin, in shortest links
@@ -63,7 +63,7 @@ class PairSearch:
         if self.exact:
             return self._exact_dyads(conditions, count)
         ranks = range(min(conditions.rank, 4), 0, -1)[:3]
-        return np.concatenate([self._exact_dyads(conditions.leading(rank), count // 4)[0] for rank in ranks]), False
+        return np.concatenate([self._exact_dyads(conditions.leading(rank), count // 3)[0] for rank in ranks]), False
 
     def _exact_dyads(self, conditions: Conditions, count: int) -> tuple[Array, bool]:
         if conditions.rank > 4:
@@ -96,7 +96,7 @@ class PairSearch:
         """Rows and their costs, best first. `held` says which points of each dyad must stay."""
         design, conditions = self.problem.design, self.problem.conditions.leading(4 * self.exact)
         surface = Product(conditions.surface(held[0]), conditions.surface(held[1]), 6)
-        counts = np.multiply(EXACT_STEPS, 4 - conditions.rank) if self.exact else FIT_STEPS
+        counts = np.multiply(EXACT_STEPS, max(1, 7 - 2 * conditions.rank)) if self.exact else FIT_STEPS
         stages = [(scaled(design, STARTS, 2), min(steps, scaled(design, 3 * steps, 0))) for steps in counts]
         return local_optima(self.cost, draws, stages, surface, unlike)
 
