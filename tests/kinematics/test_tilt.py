@@ -14,7 +14,7 @@ def test_a_cone_of_known_angle_is_found():
     turns = rotation((0, 0, 1), angles) @ rotation((1, 0, 0), 0.2) @ rotation((0, 0, 1), 3 * angles)
     stud, opening, angle = narrowest_cone(turns[:, :3, :3])
     assert angle == pytest.approx(0.2)
-    assert abs(stud[2]) == abs(opening[2]) == pytest.approx(1)
+    assert [abs(stud[2]), abs(opening[2])] == pytest.approx([1, 1])
 
 
 def test_the_cone_holds_the_motion_and_no_search_finds_a_narrower_one():

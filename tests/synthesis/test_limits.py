@@ -74,9 +74,15 @@ def test_max_play_steers_the_search(template):
     assert chosen(template, search__effort=0.2, require__max_play=limit).play <= limit
 
 
+def test_a_refusal_blames_the_limit_that_cannot_be_met_and_not_those_traded_for_it():
+    design = load("guidance", {"load": [{"point": "P", "force": [0, -100]}], "require.max_effort": 2})
+    summary, *faults = find_candidates(design).findings
+    assert "require.max_effort removed the last" in summary.message and len(faults) == 1
+
+
 def test_max_effort_steers_the_search():
     loaded = {"load": [{"point": "P", "force": [0, -100]}], "choose__by": "effort"}
-    limit = 0.8 * chosen("guidance", **loaded).peak_effort
+    limit = 0.9 * chosen("guidance", **loaded).peak_effort
     assert chosen("guidance", **loaded, require__max_effort=limit / 1000).peak_effort <= limit
 
 

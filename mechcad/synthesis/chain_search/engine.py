@@ -1,5 +1,8 @@
 """Calls into the compiled kernel."""
 
+import os
+import subprocess
+import sys
 import threading
 from typing import NamedTuple
 
@@ -11,7 +14,7 @@ from mechcad.synthesis.chain_search.kernel.jit import is_ready
 from mechcad.synthesis.chain_search.kernel.scratch import new_scratch
 from mechcad.synthesis.chain_search.records import CHAIN, MOST_NODES, PROBLEM
 
-_thread = threading.local()
+_thread, _loading = threading.local(), threading.Lock()
 
 
 class Traces(NamedTuple):
@@ -27,6 +30,7 @@ class Traces(NamedTuple):
 def _scratch(record: Array) -> tuple[Array, Array, Array]:
     """Channels that a task does not use must hold zeros, so each kind of task starts with fresh memory."""
     if getattr(_thread, "follower", None) != record["follower"][0]:
+        load()  # on a cluster, this is a worker's first use of the kernel
         _thread.scratch, _thread.follower = new_scratch(), record["follower"][0]
     return _thread.scratch
 
@@ -60,6 +64,19 @@ def is_compiled() -> bool:
 
 
 def load() -> None:
-    chains, record = np.zeros(0, CHAIN), np.zeros(1, PROBLEM)
-    trace(chains, record)
-    polished(chains, record, 0)
+    """Loads the kernel from its cache, which another process fills first if it must.
+
+    Freshly compiled code is linked otherwise than cached code, and rounds otherwise. The search would magnify that.
+    """
+    with _loading:
+        if not descent.polish.signatures:
+            if not is_compiled() and descent.polish.stats.cache_path:
+                command = [sys.executable, "-c", f"from {__name__} import _call_both; _call_both()"]
+                subprocess.run(command, env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}, capture_output=True)
+            _call_both()
+
+
+def _call_both() -> None:
+    chains, record, scratch = np.zeros(0, CHAIN), np.zeros(1, PROBLEM), new_scratch()
+    descent.trace(chains, record, scratch[0], np.zeros(0), np.zeros((0, 2, 0), complex), np.zeros((0, 0, 0), complex))
+    descent.polish(chains, record, *scratch, 0)

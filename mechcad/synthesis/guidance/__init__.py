@@ -11,7 +11,7 @@ from mechcad.synthesis.guidance.misses import measure
 from mechcad.synthesis.guidance.near import chosen_linkage
 from mechcad.synthesis.guidance.problem import GuidanceProblem
 from mechcad.synthesis.guidance.region import Region, solution_region
-from mechcad.synthesis.guidance.search import APART, PairSearch, pair_of, unlike
+from mechcad.synthesis.guidance.search import PairSearch, pair_of, tests_passed, unlike
 from mechcad.synthesis.proposal import Proposals
 from mechcad.synthesis.search import MOST_CANDIDATES, STIFF, alternatives, scaled
 from mechcad.synthesis.verify import faults
@@ -19,6 +19,7 @@ from mechcad.synthesis.verify import faults
 __all__ = ["Region", "measure", "solution_region", "synthesise"]
 
 WORTH_SHOWING = 2.0  # a candidate that costs this much more than the best is no alternative to it
+OTHERS, LISTED_APART = 200, 0.4  # draws that compete with the optima; the least gap between two candidates
 
 
 def synthesise(design: Design) -> Proposals:
@@ -38,14 +39,20 @@ def _proposals(search: PairSearch) -> Proposals:
     draws = search.sieved(pool, pool) if len(pool) else pool
     if not len(draws):
         raise NoAnswer(search.no_linkage())
-    rows, costs = descend(partial(search.cost, STIFF), draws, 0) if complete else search.optima(draws)
-    passes = ~np.any(list(search.unmet(pair_of(rows), moved=True)[1].values()), axis=0)
+    if not complete:  # the optima may be few, or each break a limit a little, so some of the draws stay in
+        draws = np.vstack([search.optima(draws)[0], draws[:OTHERS]])
+    rows, costs = descend(partial(search.cost, STIFF), draws, 0)
+    passed = tests_passed(unmet := search.unmet(pair_of(rows), moved=True)[1])
+    passes = passed == len(unmet)
     if passes.any() and not complete:
-        rows = alternatives(search.cost, unlike(rows[passes & (costs <= costs[passes][0] + WORTH_SHOWING)], len(rows)))
+        rivals = rows[passes & (costs <= costs[passes][0] + WORTH_SHOWING)]
+        rows = alternatives(search.cost, unlike(rivals, 2 * MOST_CANDIDATES, LISTED_APART))
+    else:
+        rows = rows[np.argsort(-passed, kind="stable")]
     findings: list[Finding] = []
     if design.choose.near:
         first, findings = chosen_linkage(search, pool, rows[0])
-        rows = unlike(np.vstack([first, rows]), 1 + len(rows), 1e-6 if complete else APART)
+        rows = unlike(np.vstack([first, rows]), 1 + len(rows), 1e-6 if complete else LISTED_APART)
     elif not passes.any():
         findings = [search.last_limit(pool, rows[0])]
         if problem.may_approximate or not complete:

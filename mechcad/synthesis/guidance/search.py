@@ -27,7 +27,7 @@ from mechcad.synthesis.targets import searched_positions
 POOL = 200  # dyads
 DRAWS, STARTS, MOST_TARGETS = 2000, 24, 12
 EXACT_STEPS, FIT_STEPS = (2, 1, 7), (12, 14, 20)  # of each stage; dyads with more freedom get more
-APART = 0.25  # the least gap between two candidates: about that many task sizes at one pivot
+APART = 0.25  # the least gap between two starts: about that many task sizes at one pivot
 OVERHANG = 2.5  # of the guided point beyond the coupler's pins, in coupler lengths
 HOLE_SPACING = 0.6  # of the guided point from a pin, in shortest links
 BULK = 0.015  # once the transmission angle is good, a smaller linkage is worth a few degrees of it
@@ -46,6 +46,10 @@ def pair_of(rows: Array) -> list[Array]:
 
 def unlike(rows: Array, most: int, apart: float = APART) -> Array:
     return rows[distinct(rows.reshape(-1, 2, 2, 3), apart, most, gap)]
+
+
+def tests_passed(unmet: dict[str, Array]) -> Array:
+    return np.logical_and.accumulate([~fails for fails in unmet.values()]).sum(axis=0)
 
 
 @dataclass(frozen=True)
@@ -86,7 +90,7 @@ class PairSearch:
     def sieved(self, first: Array, second: Array, merit: ArrayLike = 0) -> Array:
         """The linkages of two pools that pass the most tests. `merit` [first, second] breaks ties, and then chance."""
         traits, unmet = self.unmet([first[:, None], second[None]])
-        passed = np.logical_and.accumulate([~fails for fails in unmet.values()]).sum(axis=0).ravel()
+        passed = tests_passed(unmet).ravel()
         ties = np.tanh(merit) + 0.02 * np.random.default_rng(0).random(traits.type.shape)
         cells = np.argsort(ties.ravel() - 2 * passed, kind="stable")[: np.count_nonzero(passed)]
         rows, columns = np.unravel_index(cells[: scaled(self.problem.design, DRAWS, 500)], traits.type.shape)
@@ -165,14 +169,10 @@ class PairSearch:
 
     def last_limit(self, pool: Array, nearest: Array) -> Finding:
         """Names the test that removed the last linkages. `nearest` is the best linkage, which fails too."""
-        own = [key for key, fails in self.unmet(pair_of(nearest[None]), moved=True)[1].items() if fails[0]]
-        traits, unmet = self.unmet([pool[:, None], pool[None]])
-        design, left = self.problem.design, ~unmet["linkage"]
-        tried = left.sum()
-        for limit, fails in [*unmet.items(), (own[0], left)]:
-            if limit in own and not (left & ~fails).any():
-                break
-            left = left & ~fails if (left & ~fails).any() else left
+        limit = next(key for key, fails in self.unmet(pair_of(nearest[None]), moved=True)[1].items() if fails[0])
+        design, (traits, unmet) = self.problem.design, self.unmet([pool[:, None], pool[None]])
+        passed = tests_passed(unmet)
+        left, tried = passed >= min([*unmet, limit].index(limit), passed.max()), np.count_nonzero(passed)
         defect = limit in traits.defects
         cause = f"{'an' if limit == 'order' else 'a'} {limit} defect" if defect else f"require.{limit}"
         if limit == "fixed_pivots_in" and (traits.type[left] >= SLIDER_CRANK).any():
