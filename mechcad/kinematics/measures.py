@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mechcad.geometry import Array, carry, wrapped
+from mechcad.geometry import TURN, Array, carry, wrapped
 from mechcad.kinematics.motion import Motion, Mover
 from mechcad.mechanism import GROUND, Mechanism
 
 SAMPLES = 361
+DWELL_SAMPLES = 1440
 
 
 def least(function: Callable[[Array], Array], span: tuple[float, float]) -> tuple[float, float]:
@@ -59,9 +60,21 @@ def slot_ends(motion: Motion, name: str) -> Array:
 
 
 class Stroke(NamedTuple):
-    """How far an output goes to and fro, in mm or radians, and the slow stroke's time over the quick one's."""
+    """How far an output goes to and fro, in mm or radians, and the slow stroke's time over the quick one's.
+
+    `ends` are the inputs at which the output is least and greatest.
+    """
 
     extent: float
+    time_ratio: float
+    ends: Array
+
+
+class Dwell(NamedTuple):
+    """The inputs of a rest, how far the output is from its end at each, and the time ratio of the two strokes."""
+
+    inputs: Array
+    creep: Array
     time_ratio: float
 
 
@@ -84,4 +97,27 @@ def stroke_of(mover: Mover) -> Stroke | None:
     gains = mover.motion(ends).value(output)[0] - values[sampled]
     low, high = values[sampled] + (gains if mover.mechanism.joints[output].slides else wrapped(gains))
     out = (ends[1] - ends[0]) % period
-    return Stroke(float(high - low), float(max(out, period - out) / min(out, period - out)))
+    return Stroke(float(high - low), _slow_over_quick(out, period - out), ends)
+
+
+def dwell_of(mover: Mover, stroke: Stroke, length: float, time_ratio: float | None) -> Dwell:
+    """The stillest stretch of `length` at an end of the stroke. The two strokes share what is left of the turn.
+
+    With a `time_ratio`, only the stretches that leave that ratio count, so a wrong timing shows as creep.
+    """
+    grid, moving = np.linspace(0, TURN, DWELL_SAMPLES + 1), TURN - length
+    values = mover.motion(grid).value(str(mover.mechanism.output))[0]
+    if time_ratio is None:
+        returns = np.linspace(0, moving, DWELL_SAMPLES + 1)[1:-1]
+    else:
+        returns = moving * np.array([1, time_ratio]) / (1 + time_ratio)
+    # [end at which it rests, time of the return from the far end, sample]
+    inputs = (stroke.ends[::-1, None, None] + returns[:, None] + np.linspace(0, length, SAMPLES)) % TURN
+    creep = np.interp(inputs, grid, values) - np.array([values.min(), values.max()])[:, None, None]
+    best = np.unravel_index(abs(creep).max(axis=-1).argmin(), creep.shape[:2])
+    order, back = np.argsort(inputs[best]), float(returns[best[1]])
+    return Dwell(inputs[best][order], creep[best][order], _slow_over_quick(back, moving - back))
+
+
+def _slow_over_quick(*times: float) -> float:
+    return float(max(times) / min(times))

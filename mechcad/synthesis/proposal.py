@@ -18,6 +18,7 @@ from numpy.typing import ArrayLike
 from mechcad.design import Design
 from mechcad.findings import Finding, error, warning
 from mechcad.geometry import Array, carry, flat, wrapped
+from mechcad.kinematics.measures import Stroke
 from mechcad.kinematics.motion import Mover
 from mechcad.mechanism import Mechanism
 
@@ -81,6 +82,7 @@ class Fit:
     target_angles: Array | None = None
     findings: tuple[Finding, ...] = ()
     backward: bool = False
+    stroke: Stroke | None = None  # where the task has measured it
 
     @property
     def factor(self) -> float:

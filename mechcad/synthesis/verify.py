@@ -121,7 +121,7 @@ def verify(design: Design, proposal: Proposal, measure: Measurer) -> Candidate:
         closure=max(gaps.values()),
         details=proposal.details,
         findings=tuple(findings),
-        stroke=stroke_of(mover),
+        stroke=fit.stroke or stroke_of(mover),
         play_details=play,
         peak_effort=figures.get("effort"),
     )

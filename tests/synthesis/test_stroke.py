@@ -55,7 +55,7 @@ def test_a_crank_rocker_has_the_best_transmission_angle(swing, ratio):
 def test_a_slider_crank_in_inches():
     (found,) = solve({"max_error": 0.01}, units="in", travel=6, time_ratio=1.2).candidates
     assert sampled_stroke(found) == pytest.approx((152.4, 1.2), rel=2e-3)
-    assert found.stroke == pytest.approx((152.4, 1.2))
+    assert found.stroke[:2] == pytest.approx((152.4, 1.2))
     assert np.degrees(found.min_transmission_angle) == pytest.approx(47.2, rel=2e-3)
 
 
@@ -75,7 +75,7 @@ def test_six_links_do_what_four_cannot(task, pins_only):
 
 def test_only_a_range_that_covers_the_cycle_has_a_stroke():
     mover = mover_for(slider_crank(0, 30, 90, 1))
-    assert stroke_of(mover.over((-np.pi, np.pi))) == pytest.approx((60, 1))
+    assert stroke_of(mover.over((-np.pi, np.pi)))[:2] == pytest.approx((60, 1))
     assert stroke_of(mover.over((np.radians(-75), 0))) is None
 
 
@@ -97,6 +97,10 @@ def test_the_dwell_is_the_creep_at_the_stiller_end():
     proposal = Proposal(slider_crank(0, 30, 90, 1))
     fit = measure(design(travel=60, dwell=90), proposal, mover_for(proposal.mechanism))
     assert fit.error == pytest.approx(30 * (1 - np.sqrt(0.5)) - 60 * (1 - np.sqrt(1 - 0.125)))
+    assert fit.stroke.time_ratio == pytest.approx(1)
+    # Strokes of 180° and 90° put the whole dwell on one side of the dead centre.
+    fit = measure(design(travel=60, dwell=90, time_ratio=2), proposal, mover_for(proposal.mechanism))
+    assert fit.error == pytest.approx(30 - 60 * (1 - np.sqrt(1 - 0.25)))
 
 
 @pytest.mark.parametrize(

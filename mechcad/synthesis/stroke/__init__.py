@@ -10,7 +10,7 @@ from mechcad.design import Design
 from mechcad.design.tasks import StrokeTask
 from mechcad.findings import Finding, NoAnswer, error, warning
 from mechcad.geometry import TURN, Array, stacked
-from mechcad.kinematics.measures import stroke_of
+from mechcad.kinematics.measures import dwell_of, stroke_of
 from mechcad.kinematics.motion import Mover
 from mechcad.kinematics.planar.batch import Batch
 from mechcad.mechanism import GROUND
@@ -23,7 +23,6 @@ from mechcad.synthesis.stroke.families import FAMILIES, StrokeFamily, Timing
 from mechcad.synthesis.verify import POOR_TRANSMISSION, verify
 
 SAME_RATIO = 0.005
-DWELL_SAMPLES = 1440
 POOR_DWELL = 0.02  # of the stroke
 DRAWS, STARTS, STEPS, SAMPLES = 300, 4, 14, 90
 AMPLE = np.radians(78)  # a better transmission angle than this is not worth longer links
@@ -132,27 +131,16 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
         message = "The output does not go to and fro once in each full turn of the crank."
         return Fit(task.extent, unit, findings=(error("no-stroke", message, "Relax the [require] limits."),))
     miss, findings = abs(stroke.extent - task.extent), []
+    if task.dwell:
+        dwell = dwell_of(mover, stroke, task.dwell, task.time_ratio)
+        miss, stroke = float(max(miss, abs(dwell.creep).max())), stroke._replace(time_ratio=dwell.time_ratio)
+        if miss > POOR_DWELL * task.extent and design.require.max_error is None:
+            message = f"The output moves by {miss / task.extent:.0%} of its stroke in the dwell."
+            findings.append(warning("poor-fit", message, "Ask for a shorter dwell, or raise require.max_links."))
+        return Fit(miss, unit, dwell.inputs, dwell.creep, findings=tuple(findings), stroke=stroke)
     if task.wanted_ratio and abs(stroke.time_ratio / task.wanted_ratio - 1) > SAME_RATIO:
         message = f"Its time ratio is {stroke.time_ratio:.3f}, not {task.wanted_ratio:g}."
         findings.append(error("misses-time-ratio", message, "Relax the [require] limits, or change task.time_ratio."))
-    if miss > SAME_RATIO * task.extent and task.dwell is None and design.require.max_error is None:
+    if miss > SAME_RATIO * task.extent and design.require.max_error is None:
         findings.append(error("misses-stroke", f"It misses the stroke by {miss / task.extent:.1%}.", "Ask for less."))
-    if task.dwell is None:
-        return Fit(miss, unit, findings=tuple(findings))
-    inputs, creep = _dwell(mover, task.dwell)
-    miss = max(miss, abs(creep).max())
-    if miss > POOR_DWELL * task.extent and design.require.max_error is None:
-        message = f"The output moves by {miss / task.extent:.0%} of its stroke in the dwell."
-        findings.append(warning("poor-fit", message, "Ask for a shorter dwell, or raise require.max_links."))
-    return Fit(float(miss), unit, inputs, creep, findings=tuple(findings))
-
-
-def _dwell(mover: Mover, length: float) -> tuple[Array, Array]:
-    """The inputs of the stillest stretch at an end of the stroke, and how far from that end the output is at each."""
-    step = TURN / DWELL_SAMPLES
-    values = mover.motion(step * np.arange(DWELL_SAMPLES)).value(str(mover.mechanism.output))[0]
-    windows = np.arange(DWELL_SAMPLES)[:, None] + np.arange(int(np.ceil(length / step - 1e-9)) + 1)
-    offsets = np.stack([values - values.min(), values - values.max()])[:, windows % DWELL_SAMPLES]
-    end, start = np.unravel_index(abs(offsets).max(axis=-1).argmin(), offsets.shape[:2])
-    order = np.argsort(windows[start] % DWELL_SAMPLES)
-    return (step * (windows[start] % DWELL_SAMPLES))[order], offsets[end, start][order]
+    return Fit(miss, unit, findings=tuple(findings), stroke=stroke)

@@ -73,6 +73,16 @@ def test_the_output_rests_through_a_dwell(stroke):
         assert best.mechanism.joints[best.mechanism.output].at == pytest.approx((120, 0, 0))
 
 
+@pytest.mark.parametrize(("ratio", "strokes"), [(1, [140, 140]), (1.5, [112, 168])])
+def test_the_two_strokes_share_what_a_dwell_leaves(ratio, strokes):
+    best = longer(solve({"kind": "stroke", "swing": 25, "dwell": 80, "time_ratio": ratio}))[0]
+    values = np.degrees(best.mover.motion(np.radians(np.arange(360))).value(best.mechanism.output)[0])
+    from_far_ends = [np.roll(way * values, -(way * values).argmax()) - (way * values).min() for way in (1, -1)]
+    creep = min(each[back : back + 81].max() for each in from_far_ends for back in strokes)
+    assert creep < 0.15 and np.ptp(values) == pytest.approx(25, abs=0.15)
+    assert best.stroke.time_ratio == pytest.approx(ratio)
+
+
 def test_a_high_time_ratio():
     best = longer(solve({"kind": "stroke", "travel": 100, "time_ratio": 3}, 0.05, type="eight-bar"))[0]
     values = best.mover.motion(np.radians(np.arange(3600) / 10)).value(best.mechanism.output)[0]
