@@ -11,7 +11,9 @@ from mechcad.design.tasks import FunctionTask, GuidanceTask, PathTask, SixBarTas
 from mechcad.findings import NoAnswer, error
 from mechcad.geometry import TURN, Array, flat
 from mechcad.synthesis.chain_search.records import POINT, POSE, TRAVEL_OF_OUTPUT, TURN_OF_OUTPUT
+from mechcad.synthesis.limits import boxes_of
 from mechcad.synthesis.path.target import Target
+from mechcad.synthesis.search import near_places
 
 FREE = -1.0  # in `timing`
 USUAL_GROUND = 100.0  # mm, for a stroke that holds no length
@@ -42,7 +44,7 @@ class Goal:
     radius: float = 1.0
     input_slides: bool = False
     rests: tuple[int, ...] = ()
-    ground: float | None = None
+    ground: complex | None = None
     bearings: tuple[complex, complex] = (0j, 0j)
     inputs: tuple[float, ...] = ()  # those that a function's report names, in millimetres or radians
 
@@ -74,9 +76,30 @@ def goal_of(design: Design) -> Goal:
     if isinstance(task, GuidanceTask):
         return _guidance(design)
     if isinstance(task, FunctionTask):
-        return _function(task)
+        goal = _function(task)
+        has_place = task.absolute or not (task.input_slides or task.output_slides)
+        return goal if has_place else _placed(design, goal, task.ground)
     assert isinstance(task, StrokeTask)
-    return _stroke(task)
+    return _placed(design, _stroke(task), task.ground)
+
+
+def _placed(design: Design, goal: Goal, ground: float | None) -> Goal:
+    """Where the task gives the frame no place, it goes to `choose.near`, or to the middle of the boxes."""
+    boxes = [box for box in boxes_of(design.require) if box.measure != "moving"] or boxes_of(design.require)
+    frame = abs(goal.ground or 0) * goal.unit * (goal.follower == TURN_OF_OUTPUT)
+    if goal.is_stroke and len(near := near_places(design)):
+        line = near[-1] - near[0] or frame or 1
+        centre, frame = near[0], (ground or abs(line)) * np.sign(line)
+    elif boxes and (goal.is_stroke or any(box.excess(np.array([0, frame]), 1).max() > 0 for box in boxes)):
+        lows, highs = (np.array([getattr(box, end) for box in boxes]) for end in ("low", "high"))
+        low, high = complex(lows.real.max(), lows.imag.max()), complex(highs.real.min(), highs.imag.min())
+        diagonal = high - low
+        side = max(diagonal.real, 1j * diagonal.imag, key=abs)
+        frame = min(frame, ground or 0.8 * abs(diagonal)) * np.sign(side if abs(side) > frame else diagonal)
+        centre = (low + high - frame) / 2
+    else:
+        return goal
+    return replace(goal, centre=complex(centre), ground=complex(frame) / goal.unit or None)
 
 
 def _free_timing(count: int) -> Array:

@@ -54,7 +54,7 @@ def synthesise(design: Design) -> Proposals:
             return Proposals([Proposal(each.mechanism) for each in both] + four * (not sound))
     if not four:
         message = f"No {require.type or 'linkage that was tried'} gives that stroke with that time ratio."
-        raise NoAnswer(error("no-solution", message, "Ask for less, or relax require.type or require.max_links."))
+        raise NoAnswer(error("no-solution", message, "Ask for less, or try require.max_links = 8 and no require.type."))
     return Proposals(four, findings=tuple(_advice(design, task, angle)))
 
 

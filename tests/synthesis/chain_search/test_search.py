@@ -83,6 +83,27 @@ def test_the_two_strokes_share_what_a_dwell_leaves(ratio, strokes):
     assert best.stroke.time_ratio == pytest.approx(ratio)
 
 
+@pytest.mark.parametrize(
+    ("task", "box"),
+    [
+        ({"kind": "stroke", "swing": 30, "dwell": 80, "ground": 150}, [[400, -700], [520, -300]]),
+        ({"kind": "stroke", "travel": 50, "dwell": 80}, [[-900, 300], [-500, 600]]),
+        ({"kind": "function", "input": "slide", "pairs": WAVE[:7]}, [[300, 300], [700, 600]]),
+    ],
+)
+def test_a_frame_with_no_place_of_its_own_goes_into_its_box(task, box):
+    best = longer(solve(task, type="six-bar", fixed_pivots_in=box))[0]
+    pivots = np.array([joint.at[:2] for joint in best.mechanism.joints_of(GROUND).values()])
+    assert (box[0] <= pivots).all() and (pivots <= box[1]).all()
+    assert best.fit.error * best.fit.factor < 1
+
+
+def test_a_dwell_is_built_on_the_pivots_that_are_asked_for():
+    near = {"choose": {"near": [[200, 50], [130, 150]]}}
+    joints = (best := longer(solve({"kind": "stroke", "swing": 30, "dwell": 80}, tables=near))[0]).mechanism.joints
+    assert flat([joints["A0"].at, joints[best.mechanism.output].at]) == pytest.approx([200 + 50j, 130 + 150j])
+
+
 def test_a_high_time_ratio():
     best = longer(solve({"kind": "stroke", "travel": 100, "time_ratio": 3}, 0.05, type="eight-bar"))[0]
     values = best.mover.motion(np.radians(np.arange(3600) / 10)).value(best.mechanism.output)[0]
