@@ -16,16 +16,8 @@ from mechcad.geometry import Array, carry, flat, inverse, vec
 from mechcad.kinematics.spatial.ppgc import PARALLEL, PpgcShape
 from mechcad.mechanism import GROUND, Joint, Mechanism
 from mechcad.synthesis.proposal import Proposal, Proposals, task_of
-from mechcad.synthesis.two_shafts import measure
-from mechcad.synthesis.two_shafts.family import (
-    ShaftTrial,
-    flaw,
-    frame_toward,
-    in_world,
-    measured_from,
-    scale_of,
-    task_range,
-)
+from mechcad.synthesis.two_shafts import family, measure
+from mechcad.synthesis.two_shafts.family import ShaftTrial, flaw, task_range
 from mechcad.synthesis.two_shafts.pairs import proposals_for
 
 __all__ = ["measure", "synthesise"]
@@ -87,8 +79,8 @@ class PpgcFamily:
     """
 
     def __init__(self, task: PpgcTask, require: Require) -> None:
-        self.task, self.scale = task, scale_of(task, require)
-        self.output = frame_toward(task.output, task.input)
+        self.task, self.scale = task, family.scale_of(task, require)
+        self.output = family.frame_toward(task.output, task.input)
         self.start = carry(inverse(self.output), task.input.at) / self.scale
         self.push = np.array(task.input.axis) @ self.output[:3, :3]
         if abs(flat(self.push)) < PARALLEL:
@@ -128,7 +120,7 @@ class PpgcFamily:
             flaw(abs(shift[..., 0]), 0.0, 2.0),
             0.4 * (place * base.real[..., :1] < 0)[..., 0],  # the slide has to reach past the output shaft
         ]
-        paths, sines = in_world(balls, self.output, self.scale), np.minimum(sines, 1 / np.hypot(1, climb))
+        paths, sines = family.in_world(balls, self.output, self.scale), np.minimum(sines, 1 / np.hypot(1, climb))
         outputs -= outputs[..., :1]
         return ShaftTrial(outputs, sines, np.stack(flaws, axis=-1), lengths * self.scale, paths[..., None, :, :])
 
@@ -147,4 +139,4 @@ class PpgcFamily:
         }
         both = assemblies(self.task.model_copy(update=dimensions))
         found = min(both, key=lambda each: float(np.linalg.norm(each.mechanism.joints["G"].at - ball)))
-        return measured_from(found, "P1", "input_at", self.task.input) if shift else found
+        return family.measured_from(found, "P1", "input_at", self.task.input) if shift else found

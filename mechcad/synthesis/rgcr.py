@@ -16,16 +16,8 @@ from mechcad.geometry import TURN, Array, carry, flat, frame, inverse, rotation,
 from mechcad.kinematics.spatial.rgcr import RgcrShape
 from mechcad.mechanism import GROUND, Joint, Mechanism
 from mechcad.synthesis.proposal import Proposal, Proposals, task_of
-from mechcad.synthesis.two_shafts import measure
-from mechcad.synthesis.two_shafts.family import (
-    ShaftTrial,
-    flaw,
-    frame_toward,
-    in_world,
-    measured_from,
-    scale_of,
-    task_range,
-)
+from mechcad.synthesis.two_shafts import family, measure
+from mechcad.synthesis.two_shafts.family import ShaftTrial, flaw, task_range
 from mechcad.synthesis.two_shafts.pairs import proposals_for
 
 __all__ = ["measure", "synthesise"]
@@ -102,9 +94,9 @@ class RgcrFamily:
     """
 
     def __init__(self, task: RgcrTask, require: Require) -> None:
-        self.task, self.scale = task, scale_of(task, require)
-        self.output = frame_toward(task.output, task.input)
-        self.input = inverse(self.output) @ frame_toward(task.input, task.output)
+        self.task, self.scale = task, family.scale_of(task, require)
+        self.output = family.frame_toward(task.output, task.input)
+        self.input = inverse(self.output) @ family.frame_toward(task.input, task.output)
         self.input[:3, 3] /= self.scale
 
     def starts(self, rng: np.random.Generator, count: int) -> Array:
@@ -149,7 +141,7 @@ class RgcrFamily:
             *np.moveaxis(flaw(lengths, 0.5, 3.0), -1, 0),
             flaw(abs(shift[..., 0]), 0.3, 6.0),
         ]
-        paths = in_world(np.stack([ball, sleeve], axis=-3), self.output, self.scale)
+        paths = family.in_world(np.stack([ball, sleeve], axis=-3), self.output, self.scale)
         return ShaftTrial(outputs, sines, np.stack(flaws, axis=-1), lengths * self.scale, paths)
 
     def proposal(self, parameters: Array) -> Proposal:
@@ -167,7 +159,7 @@ class RgcrFamily:
         }
         mu = self.output[:3, :3] @ (np.cos(start), np.sin(start), 0)
         found = assembly(self.task.model_copy(update=dimensions), mu)
-        return measured_from(found, "R2", "output_at", self.task.output) if shift else found
+        return family.measured_from(found, "R2", "output_at", self.task.output) if shift else found
 
 
 def _points(across: Array, height: Array) -> Array:

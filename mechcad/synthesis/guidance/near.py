@@ -8,9 +8,9 @@ import numpy as np
 
 from mechcad.design.values import MILLIMETRES
 from mechcad.findings import Finding, NoAnswer, error, warning
-from mechcad.geometry import Array, stacked
+from mechcad.geometry import Array, flat, stacked
 from mechcad.kinematics.planar.four_bars import NONE, SLIDER_CRANK, TYPES
-from mechcad.synthesis.burmester.dyads import CENTRE, slides
+from mechcad.synthesis.burmester.dyads import CENTRE, dyads_at, gap, slides
 from mechcad.synthesis.descent import Cost, Goal, descend
 from mechcad.synthesis.guidance.misses import measure
 from mechcad.synthesis.guidance.problem import GuidanceProblem, anchors
@@ -21,6 +21,8 @@ from mechcad.synthesis.verify import faults
 CLEAR_OF_LOCKING = np.radians(10)
 TIE = 1e-7
 STARTS, STEPS = 24, 30
+SPREADS = np.repeat([0, 0.03, 0.08, 0.15, 0.25, 0.4], [3, 6, 6, 6, 6, 6])  # of the trial pivots, in task sizes
+JUMP_COST = 3.0  # in the search's own cost, for moving a pivot by about the task's size
 
 
 def chosen_linkage(search: PairSearch, pool: Array, best: Array) -> tuple[Array, list[Finding]]:
@@ -63,6 +65,19 @@ def chosen_linkage(search: PairSearch, pool: Array, best: Array) -> tuple[Array,
     remedy = "None found passes." if other is None else f"The nearest found that passes has {_text(problem, other)}."
     message = f"The linkage nearest to choose.near, with {_text(problem, nearest)}, fails as follows."
     raise NoAnswer(error("near-fails", message, remedy), *reasons)
+
+
+def best_near(problem: GuidanceProblem, places: Array) -> Array | None:
+    """Of the exact dyads round `places` [dyad, pivot], the best pair. One grading stands in for a descent."""
+    shifts = flat(np.random.default_rng(0).normal(size=(len(SPREADS), 2, 2))) * SPREADS[:, None]
+    pools = [problem.conditions.scatter(dyads_at(own + shifts)) for own in places]
+    if not all(map(len, pools)):
+        return None
+    first, second = (gap(pool, dyads_at(own)) for pool, own in zip(pools, places, strict=True))
+    pairs = np.broadcast_arrays(pools[0][:, None], pools[1][None])
+    rows = np.stack(pairs, axis=2).reshape(len(first), len(second), 12)
+    costs = PairSearch(problem, exact=True).cost(STIFF, rows).total + JUMP_COST * (first[:, None] + second)
+    return np.asarray(rows.reshape(-1, 12)[costs.argmin()])
 
 
 def _text(problem: GuidanceProblem, row: Array) -> str:
