@@ -45,7 +45,8 @@ def plots_data(run: Run) -> list[Plot]:
     plots.append(plot("Transmission angle", "deg", inputs, {"": angles}, include=[0, 90], poorBelow=poor))
     if len(fit.misses):
         at = into_range(fit.inputs, candidate)
-        dots = len(at) <= MOST_NUMBERED
+        # A line across a wide gap, as between the two halves of a dwell, would show an error that nobody measured.
+        dots = len(at) <= MOST_NUMBERED or bool(np.diff(np.sort(at)).max() > np.ptp(mechanism.span) / 4)
         plots.append(plot("Task error", fit.unit, at, {"": fit.misses * fit.factor}, include=[0], dots=dots))
     if play := candidate.play_details:
         plots.append(plot(f"Play of {play.of}", play.unit, play.inputs, {"": play.values * play.factor}, include=[0]))
