@@ -9,6 +9,7 @@ from mechcad import pipeline
 from mechcad.design.templates import description, templates
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", templates())
 def test_template(name):
     solved = pipeline.solve(mechcad.load(name))
