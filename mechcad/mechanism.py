@@ -11,6 +11,7 @@ from typing import Literal
 
 import numpy as np
 
+from mechcad import units
 from mechcad.geometry import Array, Vec, Z, carry, frame, unit, vec
 
 GROUND = "ground"
@@ -99,7 +100,7 @@ class Mechanism:
         return 1.0 if self.joints[self.input].slides else math.degrees(1)
 
     def input_text(self, value: float) -> str:
-        return f"{round(value * self.input_factor, 2) + 0.0:g} {self.input_unit}"
+        return units.amount(value, self.input_unit, 2)
 
     def joints_of(self, link: str) -> dict[str, Joint]:
         return {name: joint for name, joint in self.joints.items() if link in joint.links}

@@ -52,6 +52,11 @@ class Run:
     def ok(self) -> bool:
         return not has_error(self.findings)
 
+    @property
+    def units(self) -> str:
+        """In which a person reads this run's lengths."""
+        return self.design.units if self.design else "mm"
+
     def noting(self, findings: Iterable[Finding]) -> "Run":
         return replace(self, findings=(*self.findings, *findings))
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from mechcad import units
 from mechcad.catalogue import tables
 from mechcad.catalogue.materials import Material, body_material
 from mechcad.design.fabrication import Fabrication, Process
@@ -70,13 +71,16 @@ def size_options(fabrication: Fabrication, longest_link: float) -> Iterator[Size
     else:
         pins = [pin for pin in stock if abs(pin - fabrication.pin) < 1e-6]
     if not pins:
-        message = f"fabrication.pin: there is no {fabrication.pin:g} mm pin for the {process} process."
-        raise InputError(error("no-such-pin", message, f"Use {listing((f'{pin:g}' for pin in stock), 'or')} mm."))
+        assert fabrication.pin
+        message = f"fabrication.pin: there is no {units.stock(fabrication.pin)} pin for the {process} process."
+        sizes = listing(units.shared(map(units.typed, stock)), "or")
+        raise InputError(error("no-such-pin", message, f"Use {sizes}."))
     options = [sizes_for(fabrication, pin) for pin in pins]
     least = _bore(fabrication, options[-1].process, pins[-1], options[-1].clearance) + 2 * THINNEST_WEB
     if options[-1].width < least:
-        message = f"fabrication.width: {options[-1].width:g} mm leaves no material round a {pins[-1]:g} mm pin."
-        raise InputError(error("too-narrow", message, f"Make it {least:g} mm or more."))
+        width = units.length(options[-1].width)
+        message = f"fabrication.width: {width} leaves no material round a {units.stock(pins[-1])} pin."
+        raise InputError(error("too-narrow", message, f"Make it {units.length(units.rounded_up(least))} or more."))
     sturdy = [s for s in options if s.width >= _bore(fabrication, process, s.pin, s.clearance) + s.pin]
     yield from sturdy or options[-1:]
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from mechcad import units
 from mechcad.synthesis.control import SearchControl, SearchProgress
 
 QUIET = 2.0  # seconds before the first line, so that a short search prints nothing
@@ -54,7 +55,8 @@ class _Watcher:
         self.due, self.shown = time.monotonic() + (LIVE_PAUSE if self.live else LOG_PAUSE), True
         line = f"Searching: {progress.done / progress.total:.0%}."
         if progress.best and progress.error is not None:
-            line += f" Best error {progress.error:.3g} {progress.unit}, with {len(progress.best.links)} links."
+            error = units.quantity(progress.error, progress.unit, ".3g")
+            line += f" Best error {error}, with {len(progress.best.links)} links."
         text = f"{line} Ctrl-C stops here.".ljust(WIDTH) + "\r" if self.live else line + "\n"
         print(text, end="", file=sys.stderr, flush=True)
 

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import ValidationInfo, field_validator
 
+from mechcad import units
 from mechcad.design.values import (
     AnyCase,
     Gap,
@@ -38,7 +39,6 @@ class Fabrication(Section):
     def _within_a_workshops_reach(cls, size: float | None, info: ValidationInfo) -> float | None:
         low, high = {"clearance": (0.005, 2), "kerf": (0, 2), "width": (1, 500)}.get(str(info.field_name), (0.5, 100))
         if size is not None and not low <= size <= high:
-            raise ValueError(
-                f'is {size:g} mm, outside {low:g} to {high:g} mm. A bare number is in `units`; "3 mm" is not'
-            )
+            limits = units.span(units.rounded_up(low), units.rounded_down(high))
+            raise ValueError(f'is {units.length(size)}, outside {limits}. A bare number is in `units`; "3 mm" is not')
         return size

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from mechcad import units
 from mechcad.design import limits
 from mechcad.design.linkage import Fault, LinkageTask
 from mechcad.design.messages import schema_faults
@@ -44,7 +45,13 @@ def load(source: Source, overrides: Mapping[str, Any] | None = None) -> Design:
         apply_override(data, key, _plain_copy(value, path))
     if _find(data, "name") is None:
         data["name"] = "".join(filter(str.isprintable, path.stem)).strip()[: limits.NAME_LENGTH] or "design"
-    scale = MILLIMETRES.get(str(word_form(_find(data, "units"))), 1.0)
+    unit = str(word_form(_find(data, "units")))
+    with units.using(unit if unit in MILLIMETRES else "mm"):  # the schema refuses any other
+        return _validated(data, path, cautions)
+
+
+def _validated(data: dict[str, Any], path: Path, cautions: list[Finding]) -> Design:
+    scale = MILLIMETRES[units.current()]
     task, kind, file_summary = _find(data, "task"), None, None
     if isinstance(task, dict) and (kind := word_form(_find(task, "kind"))) is not None:
         del task[next(key for key in task if key_form(key) == "kind")]

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from mechcad import units
 from mechcad.design.readers.table import Column, read_table
 from mechcad.design.readers.text import find_file
 from mechcad.design.values import key_form, length_in_mm, word_form
@@ -68,5 +69,5 @@ def _summary(path: Path, key: str, rows: list[list[float | str]], scale: float, 
         columns = [[length_in_mm(row[k], scale) for row in rows] for k in (0, 1)]
     except ValueError:
         return ""  # the schema reports it
-    wide, high = (float(f"{max(values) - min(values):.4g}") for values in columns)
-    return f"{count}: {round(wide, 6):g} mm wide and {round(high, 6):g} mm high{ending}."
+    wide, high = (units.significant(round(max(values) - min(values), 6), "mm", 4) for values in columns)
+    return f"{count}: {wide} wide and {high} high{ending}."

@@ -19,8 +19,9 @@ from pydantic import (
 
 from mechcad.design import limits
 from mechcad.geometry import Vec, unit, vec
+from mechcad.units import MILLIMETRES as MILLIMETRES
+from mechcad.units import length as length_text
 
-MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 _UNIT_WORDS = {"inch": "in", "inches": "in", '"': "in", "′′": "in"} | {
     f"{prefix}met{ending}": short
     for prefix, short in (("milli", "mm"), ("centi", "cm"), ("", "m"))
@@ -80,7 +81,8 @@ def quantity(value: Any, units: Mapping[str, float], bare: float, example: str) 
 def length_in_mm(value: Any, scale: float = 1.0) -> float:
     length = quantity(value, MILLIMETRES, scale, '"3 mm" or "1/8 in"')
     if abs(length) > limits.LENGTH:
-        raise ValueError(f"is {length:g} mm, over the limit of {limits.LENGTH:g} mm. Check the number and `units`")
+        limit = length_text(limits.LENGTH)
+        raise ValueError(f"is {length_text(length)}, over the limit of {limit}. Check the number and `units`")
     return length
 
 

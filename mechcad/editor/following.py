@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design import Design
 from mechcad.design.values import MILLIMETRES
 from mechcad.findings import NoAnswer
@@ -20,6 +21,7 @@ DYADS = (("A0", "A"), ("B0", "B"))
 
 
 @np.errstate(all="ignore")
+@units.in_own_units
 def followed(design: Design, pivots: Pivots) -> Run | None:
     """A good exact linkage near those pivots. None unless it passes the verifier."""
     if design.task.kind != "guidance" or pivots.keys() != {name for dyad in DYADS for name in dyad}:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design import Design
 from mechcad.design.linkage import LinkageTask
 from mechcad.export.viewing.page.markup import packed
@@ -21,6 +22,7 @@ CLEAR = np.radians(3)  # above this transmission angle, no dead point or change 
 Paths = dict[str, Any]
 
 
+@units.in_own_units
 def sketch_paths(design: Design) -> Paths | None:
     """Raises NoAnswer if the sketch cannot move."""
     task = design.task

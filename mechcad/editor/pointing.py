@@ -7,11 +7,12 @@ from typing import Any
 
 from mechcad.design.schema import Design
 from mechcad.findings import Finding
+from mechcad.units import MILLIMETRES
 
 _KEY = re.compile(rf"\b(?:{'|'.join(Design.model_fields)})(?:\.[\w-]+|\[\d+\])+")
 _NAMES = re.compile(r"\b([Jj]oint|[Ll]ink|[Pp]ose|[Pp]oint)s? ('?[\w-]+'?(?:(?:, | and )'?[\w-]+'?)*)")
 _BOX = re.compile(r"'box (\d+)'")
-_INPUT = re.compile(r"\binput (?:is )?(-?\d+(?:\.\d+)?) (?:deg|mm)")
+_INPUT = re.compile(r"\binput (?:is )?(-?\d+(?:\.\d+)?) (deg|mm|cm|m|in)\b")
 
 
 def pointed(findings: Iterable[Finding]) -> list[dict[str, Any]]:
@@ -31,4 +32,5 @@ def _pointed(finding: Finding) -> dict[str, Any]:
             counted = noun.lower() in ("pose", "point") and name.isdecimal()
             about.append(f"task.{noun.lower()}s.{int(name) - 1}" if counted else f"{noun.lower()}:{name}")
     where = _INPUT.search(finding.message)
-    return {**asdict(finding), "about": about, "input": float(where[1]) if where else None}
+    at = float(where[1]) * MILLIMETRES.get(where[2], 1.0) if where else None  # as the scene's inputs are
+    return {**asdict(finding), "about": about, "input": at}

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design import Design
 from mechcad.design.values import MILLIMETRES
 from mechcad.editor.paths import paths_of
@@ -43,6 +44,7 @@ def fault_view(fault: Exception) -> dict[str, Any]:
     return refusal_view([error("internal", message, "Your design is saved. MECHCAD_DEBUG=1 shows where it happened.")])
 
 
+@units.in_own_units
 def solution_view(run: Run, only_chosen: bool = False) -> dict[str, Any]:
     """Where nothing passes, the nearest miss is shown moving beside the reasons."""
     if not run.candidate and not run.solution.rejected:
@@ -77,6 +79,7 @@ def solution_view(run: Run, only_chosen: bool = False) -> dict[str, Any]:
     }
 
 
+@units.in_own_units
 def region_view(run: Run) -> dict[str, Any] | None:
     """The maps of a task with four conditions. Their markup is the report page's, which escapes all text."""
     region = region_of(run.design)
@@ -86,6 +89,7 @@ def region_view(run: Run) -> dict[str, Any] | None:
     return {**data, "markup": slots["maps"]}
 
 
+@units.in_own_units
 def build_view(run: Run) -> dict[str, Any]:
     return {
         "ok": run.ok,

@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
+from mechcad import units
 from mechcad.export.topics import TOPICS
 from mechcad.export.topics.wording import count, wrapped
 from mechcad.findings import Finding
 from mechcad.run import Run
 
 
+@units.in_own_units
 def summary(run: Run) -> str:
     """Everything but the findings."""
     blocks = [*(block for topic in TOPICS for block in topic.blocks(run)), _files(run)]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+from mechcad import units
 from mechcad.findings import Finding, error, listing, warning
 from mechcad.geometry import Vec
 from mechcad.interference.verdict import Clash, Gap, Stray, Undecided, Verdict
@@ -11,6 +12,7 @@ from mechcad.mechanism import Mechanism
 Item = TypeVar("Item")
 
 SHOWN = 20  # of each kind; the report's `interference` lists them all
+SAFE_GAP = 0.2  # mm; the meshes alone settle a gap this wide
 
 
 def verdict_findings(verdict: Verdict, mechanism: Mechanism | None) -> list[Finding]:
@@ -32,7 +34,7 @@ def _capped(items: Sequence[Item], word: Callable[[Item], Finding], predicate: s
 
 
 def _clash(clash: Clash, mechanism: Mechanism | None) -> Finding:
-    message = f"{_parts(clash.parts)} overlap by {_figure(clash.volume)} mm³ at {_place(clash.at)}"
+    message = f"{_parts(clash.parts)} overlap by {_figure(clash.volume, 'mm³')} at {_place(clash.at)}"
     if mechanism is None or clash.input is None:
         return error("clash", f"{message}.", "Move or trim one of them.")
     text = mechanism.input_text
@@ -45,15 +47,16 @@ def _clash(clash: Clash, mechanism: Mechanism | None) -> Finding:
 
 def _undecided(pair: Undecided) -> Finding:
     message = f"Could not decide whether {_parts(pair.parts)} clash: {pair.reason}."
-    return error("undecided", message, "Look at them in a CAD system, or leave a gap of 0.2 mm between them.")
+    gap = units.length(SAFE_GAP, ".2g")
+    return error("undecided", message, f"Look at them in a CAD system, or leave a gap of {gap} between them.")
 
 
 def _outside(strays: Sequence[Stray], mechanism: Mechanism | None) -> Finding:
     worst, others = strays[0], len(strays) - 1
     when = f" when the input is {mechanism.input_text(worst.input)}" if mechanism and worst.input is not None else ""
     message = (
-        f"'{worst.part}' leaves require.within: it passes the side {worst.axis} = {worst.limit:g} mm "
-        f"by {_figure(worst.depth)} mm{when}."
+        f"'{worst.part}' leaves require.within: it passes the side {worst.axis} = {units.length(worst.limit)} "
+        f"by {_figure(worst.depth)}{when}."
     )
     more = f" So {'does 1 other part' if others == 1 else f'do {others} other parts'}." if others else ""
     return error("outside-box", message + more, "Make the box larger, or the parts smaller with [fabrication].")
@@ -61,7 +64,7 @@ def _outside(strays: Sequence[Stray], mechanism: Mechanism | None) -> Finding:
 
 def _near_miss(gap: Gap, mechanism: Mechanism | None) -> Finding:
     when = f" when the input is {mechanism.input_text(gap.input)}" if mechanism and gap.input is not None else ""
-    message = f"{_parts(gap.parts)} come within {_figure(round(gap.clearance, 3))} mm at {_place(gap.at)}{when}."
+    message = f"{_parts(gap.parts)} come within {_figure(round(gap.clearance, 3))} at {_place(gap.at)}{when}."
     return warning("near-miss", message)
 
 
@@ -69,9 +72,9 @@ def _parts(names: tuple[str, str]) -> str:
     return f"'{names[0]}' and '{names[1]}'"
 
 
-def _figure(value: float) -> str:
-    return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
+def _figure(value: float, unit: str = "mm") -> str:
+    return units.quantity(value, unit, ".0f" if value >= 100 and units.current() == "mm" else ".3g")
 
 
 def _place(at: Vec) -> str:
-    return f"({', '.join(f'{round(value, 1) + 0.0:g}' for value in at)})"
+    return units.place(at, 1)

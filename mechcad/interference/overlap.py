@@ -11,6 +11,7 @@ import numpy as np
 from OCP.BRepAlgoAPI import BRepAlgoAPI_Common
 from OCP.TopTools import TopTools_ListOfShape
 
+from mechcad import units
 from mechcad.cad.facets import one_point_of_each_piece, winding_numbers
 from mechcad.cad.mesh import Mesh
 from mechcad.cad.solids import location
@@ -96,7 +97,8 @@ def _settled_overlap(a: Skin, b: Skin, placement: Array, most: float) -> Overlap
         return _mesh_overlap(fine)
     if most <= SPECK:
         return None
-    raise Undecidable(f"the CAD kernel finds {volume:.3g} mm³ of overlap, but their meshes allow only {most:.3g} mm³")
+    found, allowed = (units.quantity(each, "mm³", ".3g") for each in (volume, most))
+    raise Undecidable(f"the CAD kernel finds {found} of overlap, but their meshes allow only {allowed}")
 
 
 def _exact_overlap(a: Skin, b: Skin, placement: Array) -> Overlap | None:

@@ -8,6 +8,7 @@ from pathlib import Path
 import cadquery as cq
 import numpy as np
 
+from mechcad import units
 from mechcad.cad.assembly import Body
 from mechcad.cad.files import Imported
 from mechcad.cad.importing import import_files, with_unique_names
@@ -54,7 +55,7 @@ def fit_user_bodies(groups: Sequence[Imported], built: Sequence[Body]) -> tuple[
         link = bodies[0].link
         hosts = [body for body in (*built, *own) if body.link == link and body not in bodies]
         if hosts and (gap := _distance(bodies, hosts)) > LOOSE:
-            message = f"'{bodies[0].name}' does not touch its link '{link}': it is {gap:.1f} mm away."
+            message = f"'{bodies[0].name}' does not touch its link '{link}': it is {units.length(gap, '.1f')} away."
             remedy = "It moves with the link all the same. Model it in the coordinates of assembly.step."
             findings.append(warning("loose-attachment", message, remedy))
     return with_unique_names(own, taken=[body.name for body in built]), findings
@@ -129,7 +130,8 @@ def _require_reference_position(bodies: Sequence[Body], mechanism: Mechanism) ->
             across = (inverse(frame(joint.at, joint.axis)) @ box_corners(low, high))[:2]
             miss = max(across.min(axis=1).max(), -across.max(axis=1).min())
             if joint.type == "revolute" and miss > LOOSE:
-                message = f"In the file, '{link}' lies {miss:.1f} mm or more from its joint {name} in the design."
+                away = units.length(miss, ".1f")
+                message = f"In the file, '{link}' lies {away} or more from its joint {name} in the design."
                 remedy = "Save the assembly in the position and coordinates of assembly.step, and use the same --pick."
                 raise InputError(error("wrong-position", message, remedy))
 

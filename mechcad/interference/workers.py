@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
+from mechcad import units
 from mechcad.findings import Progress
 
 Job = TypeVar("Job")
@@ -16,6 +17,7 @@ MAX_WORKERS = 4  # unless more are asked for: each takes half a gigabyte
 BATCHES = 64
 
 _work: Callable[[Any], Any]  # in a worker process
+_unit: str
 
 
 def run_jobs(
@@ -45,7 +47,8 @@ def _run_shared(
     batches = [jobs[start : start + size] for start in range(done, len(jobs), size)]
     helpers = (workers or min(loky.cpu_count(), MAX_WORKERS)) - 1
     quiet = {"PYTHONFAULTHANDLER": ""}  # a batch that crashes a worker is tried again here, and reported from here
-    pool = loky.ProcessPoolExecutor(helpers, initializer=_adopt, initargs=(work,), env=quiet) if helpers > 0 else None
+    setup = (work, units.current())
+    pool = loky.ProcessPoolExecutor(helpers, initializer=_adopt, initargs=setup, env=quiet) if helpers > 0 else None
     futures = [pool.submit(_run_batch, batch) if pool else None for batch in batches[::-1]][::-1]
     results: list[Result] = []
     try:
@@ -60,10 +63,11 @@ def _run_shared(
     return results
 
 
-def _adopt(work: Callable[[Any], Any]) -> None:
-    global _work
-    _work = work
+def _adopt(work: Callable[[Any], Any], unit: str) -> None:
+    global _work, _unit
+    _work, _unit = work, unit
 
 
 def _run_batch(batch: Sequence[Any]) -> list[Any]:
-    return [_work(job) for job in batch]
+    with units.using(_unit):
+        return [_work(job) for job in batch]

@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from mechcad import units
 from mechcad.findings import NoAnswer, error, listing
 from mechcad.geometry import Array, unit, vec
 from mechcad.mechanism import GROUND, Mechanism
@@ -36,12 +37,13 @@ def fit_sketch(sketch: Mechanism, lengths: Lengths) -> Mechanism:
     missed = {pair: miss for pair, miss in zip(lengths, misses, strict=True) if abs(miss) >= 0.05 * abs(misses).max()}
     joints = listing(dict.fromkeys(name for pair in missed for name in pair))
     nearest = listing(
-        f"{a}-{b} = {lengths[a, b] + miss:.7g} for {lengths[a, b]:.7g}" for (a, b), miss in missed.items()
+        f"{a}-{b} = {units.number(lengths[a, b] + miss, '.7g')} for {units.number(lengths[a, b], '.7g')}"
+        for (a, b), miss in missed.items()
     )
     raise NoAnswer(
         error(
             "cannot-close",
-            f"The linkage cannot close at joints {joints}. The nearest assembly has {nearest} (mm).",
+            f"The linkage cannot close at joints {joints}. The nearest assembly has {nearest} ({units.current()}).",
             "Check those lengths. The ground joints stay where they are drawn, and the input link keeps its direction.",
         )
     )

@@ -11,6 +11,7 @@ from typing import Literal
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design import Design
 from mechcad.design.fabrication import Process
 from mechcad.findings import Finding, warning
@@ -67,7 +68,7 @@ class Play:
         return max(float(self.values.max()), self.worst)
 
     def text(self, amount: float) -> str:
-        return f"{float(f'{amount * self.factor:.3g}'):g} {self.unit}"
+        return units.significant(amount, self.unit)
 
 
 def measure_play(

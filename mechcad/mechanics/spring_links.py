@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mechcad import units
 from mechcad.catalogue.cylinders import Cylinder
 from mechcad.catalogue.springs import coil_spring_for, gas_strut_for
 from mechcad.findings import Finding, warning
@@ -30,7 +31,7 @@ def with_spring_links(loads: Loads) -> tuple[Mechanism, LoadCase, list[Finding]]
             what = "coil spring" if spring.rate else f"gas strut of {spring.force:g} N"
             message = (
                 f"Spring {number} is not in the assembly, and nor are its anchors: mechcad has no {what} that works "
-                f"from {lengths.min():.0f} to {lengths.max():.0f} mm. Its force is counted."
+                f"from {units.span(lengths.min(), lengths.max(), '.0f')}. Its force is counted."
             )
             remedy = "Move its ends, so that its shortest length is well over its stroke; or use balance = true."
             findings.append(warning("spring-not-built", message, remedy))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mechcad import units
 from mechcad.findings import listing
 from mechcad.geometry import Array
 from mechcad.mechanism import Mechanism
@@ -32,6 +33,7 @@ def spans_of(inputs: Array, holds: Array) -> list[tuple[float, float]]:
 
 def input_spans(mechanism: Mechanism, inputs: Array, holds: Array) -> str:
     """'10 to 40 and 200 to 215 deg'."""
+    unit = mechanism.input_unit
     spans = spans_of(inputs * mechanism.input_factor, holds)
-    words = [" to ".join(dict.fromkeys(f"{round(end, 1) + 0.0:g}" for end in span)) for span in spans]
-    return f"{listing(words[:MOST_SPANS])} {mechanism.input_unit}" + " and elsewhere" * (len(words) > MOST_SPANS)
+    words = [" to ".join(dict.fromkeys(units.number(end, 1, unit) for end in span)) for span in spans]
+    return f"{listing(words[:MOST_SPANS])} {units.label(unit)}" + " and elsewhere" * (len(words) > MOST_SPANS)

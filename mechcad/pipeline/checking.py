@@ -5,12 +5,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from mechcad import units
 from mechcad.findings import Progress
 from mechcad.kinematics import mover_for
 from mechcad.mechanism import OBSTACLES
 from mechcad.run import Run
 
 
+@units.in_own_units
 def read_solids(run: Run, files: Sequence[Path]) -> Run:
     """Take the solids from the user's files; with a candidate, their sub-assemblies are its links."""
     if run.design and not run.candidate:
@@ -23,6 +25,7 @@ def read_solids(run: Run, files: Sequence[Path]) -> Run:
     return replace(run, bodies=tuple(bodies)).noting(found.cautions)
 
 
+@units.in_own_units
 def check_interference(run: Run, clearance: float = 0.0, progress: Progress | None = None) -> Run:
     """Over the whole motion and in every setting, or as the solids stand if there is no mechanism."""
     if not run.bodies:

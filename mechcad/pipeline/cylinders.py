@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mechcad import units
 from mechcad.catalogue.cylinders import ACTUATORS, Cylinder, actuators_for
 from mechcad.findings import InputError, NoAnswer, error
 from mechcad.kinematics.motion import Mover
@@ -31,8 +32,9 @@ def actuator_eyes(mechanism: Mechanism) -> tuple[str, str]:
         eyes += others
     first, second = (np.array(mechanism.joints[eye].at) for eye in eyes)
     if (off := np.linalg.norm(np.cross(second - first, slide.axis))) > _IN_LINE:
-        axis = ", ".join(f"{value:g}" for value in second - first)
-        raise refusal(f"its axis misses the line from {eyes[0]} to {eyes[1]} by {off:.3g} mm", f"Use axis = [{axis}].")
+        axis = ", ".join(units.number(value) for value in second - first)
+        miss = units.length(off, ".3g")
+        raise refusal(f"its axis misses the line from {eyes[0]} to {eyes[1]} by {miss}", f"Use axis = [{axis}].")
     return eyes[0], eyes[1]
 
 
@@ -44,16 +46,14 @@ def stock_actuators(mover: Mover) -> list[Cylinder]:
     shortest, longest = sorted(np.linalg.norm(motion.trace(first)[0] - motion.trace(second)[0], axis=-1))
     if found := actuators_for(shortest, longest):
         return found
-    message = (
-        f"No stock actuator has its eyes from {shortest:.1f} to {longest:.1f} mm apart, as {first} and {second} are."
-    )
+    apart = units.span(shortest, longest, ".1f")
+    message = f"No stock actuator has its eyes from {apart} apart, as {first} and {second} are."
     long_enough = [a for a in ACTUATORS if a.stroke >= longest - shortest]
     if not long_enough:
-        remedy = f"The longest stroke is {max(a.stroke for a in ACTUATORS):g} mm. Move its eyes nearer to the pivot."
+        most = units.length(max(a.stroke for a in ACTUATORS), 1)
+        remedy = f"The longest stroke is {most}. Move its eyes nearer to the pivot."
     else:
         near = min(long_enough, key=lambda a: max(a.closed - shortest, longest - a.closed - a.stroke))
-        reach = f"{near.closed:g} to {near.closed + near.stroke:g} mm"
-        remedy = (
-            f"The nearest, with a stroke of {near.stroke:g} mm, reaches from {reach}. Move {first} or {second} to suit."
-        )
+        stroke, reach = units.length(near.stroke, 1), units.span(near.closed, near.closed + near.stroke, 1)
+        remedy = f"The nearest, with a stroke of {stroke}, reaches from {reach}. Move {first} or {second} to suit."
     raise NoAnswer(error("no-stock-actuator", message, remedy))

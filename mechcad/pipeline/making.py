@@ -1,10 +1,12 @@
 """From the chosen candidate to its parts."""
 
+from mechcad import units
 from mechcad.findings import Finding, NoAnswer, warning
 from mechcad.pipeline.solving import choosing
 from mechcad.run import Run
 
 
+@units.in_own_units
 def make_solids(run: Run) -> Run:
     """Lay out the chosen candidate and model its parts. `bodies` stays empty if that fails.
 

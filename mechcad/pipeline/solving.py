@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from mechcad import units
 from mechcad.design import Design
 from mechcad.findings import Finding, InputError, error
 from mechcad.mechanics.analysis import LOAD_CODES, design_loads, load_findings
@@ -16,6 +17,7 @@ from mechcad.synthesis.control import SearchControl
 from mechcad.synthesis.verify import Candidate
 
 
+@units.in_own_units
 def solve(design: Design, pick: int | None = None, control: SearchControl | None = None) -> Run:
     solution = with_copies(design, find_candidates(design, control))
     picked = pick is not None or design.choose.pick is not None
@@ -26,6 +28,7 @@ def solve(design: Design, pick: int | None = None, control: SearchControl | None
     return choosing(run, (pick - 1 if pick else solution.best) if count else None)
 
 
+@units.in_own_units
 def choosing(run: Run, index: int | None) -> Run:
     design = run.design
     assert design

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+from mechcad import units
 from mechcad.catalogue.sizes import stock_pins
 from mechcad.findings import Finding, InputError, NoAnswer, error, listing, warning
 from mechcad.layout.brief import Brief
@@ -63,11 +64,11 @@ def _sizes_that_hold(job: Job, brief: Brief, weakest: Check) -> str:
         pins = [pin for pin in stock_pins(asked) if pin > largest.get("pin", math.inf)]
         for sizes in (largest, *({**largest, "pin": pin} for pin in pins[:1])) if largest else ():
             if (same := holding(**sizes)) and same.brief.fabrication.process == asked.process:
-                values = listing(f"fabrication.{kind} = {size:g} mm" for kind, size in sizes.items())
+                values = listing(f"fabrication.{kind} = {units.typed(size)}" for kind, size in sizes.items())
                 return f"It holds with {values}. Or leave out {keys(fixed)}, and each joint gets its own size."
         assert free.strength
         grown = {size[:2]: size.now for check in free.strength.checks[::-1] for size in check.sizes}
-        own = listing(f"a {size.kind} of {grown[size[:2]]:g} mm" for size in weakest.sizes if size[:2] in grown)
+        own = listing(f"a {s.kind} of {units.stock(grown[s[:2]])}" for s in weakest.sizes if s[:2] in grown)
         return f"It holds if you leave out {keys(fixed)}. Each joint then gets its own size" + (
             f", and this one has {own}." if own else "."
         )
@@ -77,7 +78,8 @@ def _sizes_that_hold(job: Job, brief: Brief, weakest: Check) -> str:
         and (asked.process, asked.material) != ("machine", "steel")
         and (steel := holding(process="machine", material="steel", **dict.fromkeys(fixed)))
     ):
-        needs = f"pins of up to {_largest(steel, 'pin'):g} mm and parts up to {_largest(steel, 'thickness'):g} mm thick"
+        pin, thickness = units.stock(_largest(steel, "pin")), units.stock(_largest(steel, "thickness"))
+        needs = f"pins of up to {pin} and parts up to {thickness} thick"
         without = f", without {keys(fixed)}" if fixed else ""
         return f'It holds with fabrication.process = "machine" and material = "steel"{without}. That gives {needs}.'
     return ""
@@ -99,7 +101,7 @@ def _beyond_reach(job: Job, trial: Trial, weakest: Check) -> str:
     )
     share = figure(100 * weakest.safety / job.safety)
     return (
-        f"It would need a {size.kind} of about {needed} mm, not {size.now:g} mm. {why} "
+        f"It would need a {size.kind} of about {units.length(needed, 1)}, not {units.length(size.now, 3)}. {why} "
         f"Make the mechanism larger, or lower the loads to {share}% of these."
     )
 
@@ -119,7 +121,7 @@ def cautions(mechanism: Mechanism, brief: Brief, trial: Trial, hand_force: float
     if trial.strength and (tilt := trial.strength.tilt) and tilt.angle > _MOST_TILT:
         message = (
             f"The gaps and the load let the pin at {tilt.joint} tilt by {math.degrees(tilt.angle):.1f} deg, "
-            f"which moves its furthest link by {figure(tilt.sway)} mm. The links there may rub."
+            f"which moves its furthest link by {units.significant(tilt.sway, 'mm')}. The links there may rub."
         )
         yield warning("stack-tilts", message, "Use thicker parts, a larger pin or a smaller clearance.")
     if hand_force and hand_force > EASY_BY_HAND:

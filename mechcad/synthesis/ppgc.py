@@ -8,6 +8,7 @@ from math import cos, degrees, hypot, radians, sin
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design import Design
 from mechcad.design.requirements import Require
 from mechcad.design.tasks import PpgcTask
@@ -63,8 +64,9 @@ def _check_closes(shape: PpgcShape) -> None:
         raise NoAnswer(error("cannot-assemble", message, "Give task.arm a length, or task.rod a length and a twist."))
     gap = abs(float(shape.offset(np.zeros(1)).value[0]))
     if gap > shape.radius * (1 + 1e-12):
-        message = f"Joints P2, G and C cannot close: at input 0 the slide P2 passes {gap:.2f} mm from the output axis, "
-        message += f"and the rod and arm hold the ball only {shape.radius:.2f} mm from it."
+        passes = units.length(gap, ".2f")
+        message = f"Joints P2, G and C cannot close: at input 0 the slide P2 passes {passes} from the output axis, "
+        message += f"and the rod and arm hold the ball only {units.length(shape.radius, '.2f')} from it."
         remedy = "Lengthen task.arm or task.rod, or aim task.slide nearer to the output axis."
         raise NoAnswer(error("cannot-assemble", message, remedy))
 

@@ -5,6 +5,7 @@ from math import degrees
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design.requirements import Require
 from mechcad.findings import Finding, error
 from mechcad.geometry import flat
@@ -51,7 +52,7 @@ def unmet_limits(require: Require, motion: Motion, fit: Fit, figures: Mapping[Me
         for name in motion.mechanism.joints:
             heights = motion.trace(name)[0, :, 2]
             if heights.min() < low or heights.max() > high:
-                yield unmet("within", f"Joint {name} leaves z = {low:g} to {high:g} mm.")
+                yield unmet("within", f"Joint {name} leaves z = {units.span(low, high)}.")
 
 
 def _items(measure: Measure, motion: Motion) -> dict[str, np.ndarray]:
@@ -76,14 +77,17 @@ def _items(measure: Measure, motion: Motion) -> dict[str, np.ndarray]:
 def _breach(limit: Limit, name: str, value: float, fit: Fit) -> str:
     match limit.measure:
         case "lengths":
-            return f"{name} is {value:.1f} mm long, outside {limit.low:g} to {limit.high:g}."
+            allowed = f"{units.number(limit.low)} to {units.number(limit.high)}"
+            return f"{name} is {units.length(value, '.1f')} long, outside {allowed}."
         case "transmission":
             return f"Its transmission angle falls to {degrees(value):.1f} deg, under {degrees(limit.low):g}."
         case "error":
-            return f"It misses by {value * fit.factor:.3g} {fit.unit}, over {limit.high * fit.factor:g}."
+            most = units.number(limit.high * fit.factor, unit=fit.unit)
+            return f"It misses by {units.amount(value, fit.unit, '.3g')}, over {most}."
         case "play":
-            return f"Its joints give it {value * fit.factor:.3g} {fit.unit} of play, over {limit.high * fit.factor:g}."
-    return f"{name} at ({value.real:.1f}, {value.imag:.1f}) mm is outside its box."
+            most = units.number(limit.high * fit.factor, unit=fit.unit)
+            return f"Its joints give it {units.amount(value, fit.unit, '.3g')} of play, over {most}."
+    return f"{name} at {units.place((value.real, value.imag), '.1f')} {units.current()} is outside its box."
 
 
 def unmet(key: str, message: str) -> Finding:

@@ -8,6 +8,7 @@ from math import cos, degrees, radians, sin
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design import Design
 from mechcad.design.requirements import Require
 from mechcad.design.tasks import RgcrTask
@@ -80,8 +81,9 @@ def _cannot_close(shape: RgcrShape) -> NoAnswer:
     if farthest - nearest < 1e-6 * shape.size:
         message = "The ball G lies on the output axis R2 at input 0, so it cannot fix the output's angle."
         return NoAnswer(error("cannot-assemble", message, "Move task.ball off that axis."))
-    message = f"Joints G, C and R2 cannot close: at input 0 the ball is between {nearest:.2f} and {farthest:.2f} mm "
-    message += f"from the sliding axis, however the output turns, and the rod is {shape.rod:.2f} mm long."
+    between = f"{units.number(nearest, '.2f')} and {units.length(farthest, '.2f')}"
+    message = f"Joints G, C and R2 cannot close: at input 0 the ball is between {between} "
+    message += f"from the sliding axis, however the output turns, and the rod is {units.length(shape.rod, '.2f')} long."
     return NoAnswer(error("cannot-assemble", message, "Give task.rod a length between those, or change task.arm."))
 
 

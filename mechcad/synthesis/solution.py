@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design import Design
 from mechcad.design.loads import ByInput
 from mechcad.findings import Finding, InputError, NoAnswer, error, has_error, listing, warning
@@ -125,7 +126,7 @@ def hidden_fit(design: Design, found: Solution, method: Method, measure: Measure
         return
     faults = [finding for finding in best.findings if finding.level == "error"]
     blamed = [f"require.{key}" for key, _ in require if any(key.replace("_", "-") in f.code for f in faults)]
-    errors = (f"{each.error * each.factor:.2g} {each.unit}" for each in (best.fit, fit))
+    errors = (units.amount(each.error, each.unit, ".2g") for each in (best.fit, fit))
     message, angle = "A linkage misses by only {}, not {},".format(*errors), np.degrees(best.min_transmission_angle)
     if blamed:
         reasons = " ".join(dict.fromkeys(next(f.message for f in faults if f.code == each.code) for each in faults))

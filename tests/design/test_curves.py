@@ -102,7 +102,7 @@ def picked(path, curve):
 
 def test_several_curves_are_listed_and_one_is_picked(tmp_path):
     two_layers(path := tmp_path / "c.dxf")
-    with pytest.raises(mechcad.InputError, match=r"2: closed, 40 x 40 mm, from \(70, 50\), layer 'Path'"):
+    with pytest.raises(mechcad.InputError, match=r"2: closed, 4 x 4 cm, from \(7, 5\), layer 'Path'"):
         read(path)
     for curve in (2, "2", "path"):
         assert np.allclose(abs(picked(path, curve) - 50 - 50j), 20, atol=1e-3)

@@ -18,6 +18,7 @@ from OCP.TDF import TDF_Label, TDF_LabelSequence
 from OCP.TDocStd import TDocStd_Document
 from OCP.XCAFDoc import XCAFDoc_ColorSurf, XCAFDoc_ColorTool, XCAFDoc_DocumentTool, XCAFDoc_ShapeTool
 
+from mechcad import units
 from mechcad.cad.assembly import Body
 from mechcad.cad.files import STEP_BYTES, Imported, contents, damaged, too_large, unpacked
 from mechcad.cad.mesh import transform_of
@@ -209,7 +210,8 @@ class _File:
         for piece, face in pieces_of(shape):
             if (slop := seam_width(piece)) > WIDEST_SEAM:
                 raise damaged(
-                    self.path, f"the faces of '{part.name or self.path.stem}' miss each other by {slop:.3g} mm"
+                    self.path,
+                    f"the faces of '{part.name or self.path.stem}' miss each other by {units.length(slop, '.3g')}",
                 )
             bare, owner = _bare(piece), self._owners.get(_bare(face))
             name = self.text.name(owner) if owner else ""

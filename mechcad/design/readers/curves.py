@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design import limits
 from mechcad.design.readers.joining import curves, is_closed
 from mechcad.design.readers.strokes import Stroke, bad_drawing
@@ -116,9 +117,9 @@ def _listing(found: list[Stroke], scale: float | None) -> str:
     lines = []
     for index in sorted(sorted(range(len(found)), key=lambda k: -found[k].size)[:_MOST_LISTED]):
         curve = found[index]
-        points = np.round(curve.points * (scale or 1), 6) + 0.0
+        points = np.round(curve.points * (scale * units.factor("mm") if scale else 1), 6) + 0.0
         size = " x ".join(f"{side:.4g}" for k, side in enumerate(np.ptp(points, axis=0)) if side or k < 2)
-        words = ["closed" if is_closed(curve) else "open", size + " mm" * bool(scale)]
+        words = ["closed" if is_closed(curve) else "open", f"{size} {units.current()}" if scale else size]
         words += [f"from ({points[0, 0]:.4g}, {points[0, 1]:.4g})"]
         words += [f"layer {curve.layer[:40]!r}"] * bool(curve.layer)
         words += [f"id {name[:40]!r}" for name in curve.names[:1] if name != curve.layer]

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design.tasks import PpgcTask, RgcrTask, Task
-from mechcad.design.values import MILLIMETRES
-from mechcad.export.topics.wording import WIDTH, Units, count, finding_data, items, number, plain, row
+from mechcad.export.topics.wording import WIDTH, count, finding_data, items, number, plain, row
 from mechcad.findings import listing
 from mechcad.kinematics.measures import SAMPLES, link_lengths
 from mechcad.kinematics.motion import Motion
@@ -90,14 +90,14 @@ def _table(run: Run) -> Iterator[str]:
     solution, design = run.solution, run.design
     if design is None:
         return
-    units, has_task = Units(design.units), _has_targets(design.task)
+    has_task = _has_targets(design.task)
     rejected = f", {len(solution.rejected)} rejected" if solution.rejected else ""
     yield from [design._file_summary] if design._file_summary else []
     yield f"{run.name}: {count(len(solution.candidates), 'candidate')}{rejected}"
     marks = [f"{'*' if index == run.chosen else ' '} {index + 1}" for index in range(len(solution.candidates))]
     listed = [*zip(marks, solution.candidates, strict=True), *(("  -", each) for each in solution.rejected)]
-    heading = ("  #", "type", "error", "play", "transmission", f"links, {units.name}", "input range", "")
-    table = [heading, *((mark, *_cells(each, units, has_task)) for mark, each in listed)] if listed else []
+    heading = ("  #", "type", "error", "play", "transmission", f"links, {units.current()}", "input range", "")
+    table = [heading, *((mark, *_cells(each, has_task)) for mark, each in listed)] if listed else []
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for cells in table:
         yield "  ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True)).rstrip()
@@ -108,18 +108,19 @@ def _has_targets(task: Task) -> bool:
     return task.kind != "linkage" and not (isinstance(task, PpgcTask | RgcrTask) and task.pairs is None)
 
 
-def _cells(candidate: Candidate, units: Units, has_task: bool) -> tuple[str, ...]:
+def _cells(candidate: Candidate, has_task: bool) -> tuple[str, ...]:
     mechanism, fit = candidate.mechanism, candidate.fit
     lengths, (low, high) = link_lengths(mechanism).values(), mechanism.span
     faults = [f"{defect} defect" for defect in candidate.defects]
     faults += [f.code for f in candidate.findings if f.level == "error" and not f.code.endswith("-defect")]
+    error = "exact" if fit.error * fit.factor < EXACT else units.amount(fit.error, fit.unit, ".3g")
     return (
         candidate.type,
-        "-" if not has_task else "exact" if fit.error * fit.factor < EXACT else units.small(fit.error, fit.unit),
-        "-" if candidate.play is None else units.small(candidate.play, fit.unit),
-        units.amount(candidate.min_transmission_angle, "deg"),
-        " to ".join(dict.fromkeys(units.length(end(lengths)) for end in (min, max))) if lengths else "-",
-        f"{units.amount(low, mechanism.input_unit).split()[0]} to {units.amount(high, mechanism.input_unit)}",
+        error if has_task else "-",
+        "-" if candidate.play is None else units.amount(candidate.play, fit.unit, ".3g"),
+        units.amount(candidate.min_transmission_angle, "deg", 1),
+        " to ".join(dict.fromkeys(units.number(end(lengths), 1) for end in (min, max))) if lengths else "-",
+        f"{units.amount(low, mechanism.input_unit, 1).split()[0]} to {units.amount(high, mechanism.input_unit, 1)}",
         ", ".join(dict.fromkeys(faults)),
     )
 
@@ -128,22 +129,22 @@ def _chosen(run: Run) -> Iterator[str]:
     candidate = run.candidate
     if candidate is None or run.chosen is None or run.design is None:
         return
-    mechanism, reach, units = candidate.mechanism, candidate.mover.reach, Units(run.design.units)
+    mechanism, reach = candidate.mechanism, candidate.mover.reach
     others = " (choose another with --pick N)" if len(run.solution.candidates) > 1 else ""
-    yield f"Candidate {run.chosen + 1}, with lengths in {units.name.replace('in', 'inches')}{others}"
+    yield f"Candidate {run.chosen + 1}, with lengths in {units.current().replace('in', 'inches')}{others}"
     if (copies := len(run.design.repeat.phases) if run.design.repeat else 1) > 1:
         mechanism = first_copy(mechanism, copies)
         yield row("copies", f"{copies} on one shaft; the first is listed here")
     shown = 3 if any(joint.at[2] for joint in mechanism.joints.values()) else 2
     for label, fixed in (("fixed joints", True), ("moving joints", False)):
         places = [
-            f"{name} ({', '.join(units.length(value, 3) for value in joint.at[:shown])})"
+            f"{name} ({', '.join(units.number(value, 3) for value in joint.at[:shown])})"
             for name, joint in mechanism.joints.items()
             if (GROUND in joint.links) == fixed
         ]
         yield from [row(label, items(places))] if places else []
     if lengths := link_lengths(mechanism):
-        yield row("lengths", items(f"{a}-{b} {units.length(length, 3)}" for (a, b), length in lengths.items()))
+        yield row("lengths", items(f"{a}-{b} {units.number(length, 3)}" for (a, b), length in lengths.items()))
     dead = [units.amount(event.input, mechanism.input_unit, 2) for event in (reach.low, reach.high) if event]
     travel = "turns fully" if reach.period else f"has a dead point at {listing(dead)}" if dead else "has no dead point"
     yield row("input", f"{mechanism.input} {travel}")
@@ -152,23 +153,23 @@ def _chosen(run: Run) -> Iterator[str]:
         yield row("targets met at", items(inputs))
     motion = candidate.mover.motion(np.linspace(*mechanism.span, SAMPLES))
     if mechanism.output:
-        yield row("output", _output_travel(candidate, motion, mechanism.output, units))
+        yield row("output", _output_travel(candidate, motion, mechanism.output))
     for name in [name for name, point in mechanism.points.items() if point.link != GROUND][:MOST_LISTED]:
-        yield row(f"point {name} ", _point_travel(motion, name, units))
+        yield row(f"point {name} ", _point_travel(motion, name))
     for key, value in candidate.details.items():
         if key != "output_angle" and len(text := _detail(value)) <= WIDTH + 30:  # longer ones are for the report
-            yield row(f"{key.replace('_', ' ')} ", text + ("" if units.name == "mm" else " (any length is in mm)"))
+            yield row(f"{key.replace('_', ' ')} ", text + ("" if units.current() == "mm" else " (any length is in mm)"))
 
 
-def _output_travel(candidate: Candidate, motion: Motion, joint: str, units: Units) -> str:
+def _output_travel(candidate: Candidate, motion: Motion, joint: str) -> str:
     slides, stroke = candidate.mechanism.joints[joint].slides, candidate.stroke
-    extent = units.amount(stroke.extent if stroke else np.ptp(motion.value(joint)[0]), "mm" if slides else "deg")
+    extent = units.amount(stroke.extent if stroke else np.ptp(motion.value(joint)[0]), "mm" if slides else "deg", 1)
     if stroke:
         return f"{joint} has a stroke of {extent}, with a time ratio of {stroke.time_ratio:.3g}"
     return f"{joint} {'travels' if slides else 'turns through'} {extent}"
 
 
-def _point_travel(motion: Motion, name: str, units: Units) -> str:
+def _point_travel(motion: Motion, name: str) -> str:
     """How far the point goes along each axis, and its speed over the input's along the axis where it goes furthest."""
     places, rates, _ = motion.trace(name)
     extents = np.ptp(places, axis=0)
@@ -179,10 +180,10 @@ def _point_travel(motion: Motion, name: str, units: Units) -> str:
     if motion.mechanism.input_unit == "mm":
         meaning = "times as fast as the input"
     else:
-        ratios, meaning = np.radians(ratios) / MILLIMETRES[units.name], f"{units.name} for each degree of input"
+        ratios, meaning = np.radians(ratios) * units.factor("mm"), f"{units.current()} for each degree of input"
     slowest = 0.0 if np.ptp(np.sign(rates[:, axes[0]])) else ratios.min()  # it stops where it turns back
     spread = " to ".join(dict.fromkeys(f"{float(f'{end:.2g}'):g}" for end in (slowest, ratios.max())))
-    travels = listing(f"{units.amount(extents[axis], 'mm')} in {'xyz'[axis]}" for axis in axes)
+    travels = listing(f"{units.length(extents[axis], 1)} in {'xyz'[axis]}" for axis in axes)
     return f"travels {travels}; in {'xyz'[axes[0]]} it moves {spread} {meaning}"
 
 

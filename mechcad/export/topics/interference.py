@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mechcad import units
 from mechcad.run import Run
 
 if TYPE_CHECKING:
@@ -63,4 +64,5 @@ def _verdict(run: Run) -> Iterator[str]:
         yield row("OUTSIDE", f"{count(len(verdict.strays), 'part')} beyond require.within")
     if (gap := verdict.closest) and not verdict.clashes:
         when = f" at input {mechanism.input_text(gap.input)}" if mechanism and gap.input is not None else ""
-        yield row("least gap", f"{gap.clearance:.2f} mm between '{gap.parts[0]}' and '{gap.parts[1]}'{when}")
+        least = units.length(gap.clearance, ".2f")
+        yield row("least gap", f"{least} between '{gap.parts[0]}' and '{gap.parts[1]}'{when}")

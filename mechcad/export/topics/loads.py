@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from mechcad.export.topics.wording import Units, items, plain, row
+from mechcad import units
+from mechcad.export.topics.wording import items, plain, row
 from mechcad.geometry import Array
 from mechcad.mechanics.forces import Loads
 from mechcad.mechanics.load_case import PlacedLoad, PlacedSpring
@@ -58,7 +59,7 @@ def blocks(run: Run) -> list[Iterable[str]]:
     if not (run.loads and run.design):
         return []
     heading = f"Loads, {'with' if run.loads.masses else 'without'} the parts' own masses"
-    return [[heading, *(row(label, text) for label, text in load_rows(run.loads, Units(run.design.units)))]]
+    return [[heading, *(row(label, text) for label, text in load_rows(run.loads))]]
 
 
 def load_tables(loads: Loads | None) -> dict[str, Any]:
@@ -106,7 +107,7 @@ def _peak(vectors: Array) -> float:
     return float(np.linalg.norm(vectors, axis=1).max())
 
 
-def load_rows(loads: Loads, units: Units) -> Iterator[tuple[str, str]]:
+def load_rows(loads: Loads) -> Iterator[tuple[str, str]]:
     """Labels and sentences, for the summary and the page."""
     mechanism, inputs = loads.mechanism, loads.inputs
     at = mechanism.input_text(inputs[abs(loads.effort).argmax()])
@@ -129,8 +130,10 @@ def load_rows(loads: Loads, units: Units) -> Iterator[tuple[str, str]]:
         yield "stays put", f"at {input_spans(mechanism, inputs, loads.holds)} friction alone holds the loads"
     for number, (spring, lengths) in enumerate(zip(loads.case.springs, loads.spring_lengths, strict=True), 1):
         shown = 3 if any(end.at[2] for end in spring.ends) else 2
-        a, b = (f"{end.link} ({', '.join(units.length(x) for x in end.at[:shown])})" for end in spring.ends)
+        a, b = (f"{end.link} {units.place(end.at[:shown], 1)}" for end in spring.ends)
         name = spring.cylinder.name if spring.cylinder else "coil spring" if spring.rate else "gas strut"
-        travel = f"{units.length(lengths.min())} to {units.length(lengths.max())} {units.name} long"
+        if spring.rate and units.current() != "mm":  # its name is metric, as it is sold
+            name += f" ({units.significant(spring.rate, 'N/mm')})"
+        travel = f"{units.span(lengths.min(), lengths.max(), 1)} long"
         force = figure(abs(spring.tension(lengths)).max())
         yield f"spring {number}", f"{name}, from {a} to {b}; {travel}, up to {force} N"

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from mechcad import units
 from mechcad.design.fabrication import Fabrication
 from mechcad.findings import listing
 from mechcad.run import Run
@@ -38,7 +39,7 @@ def _parts(run: Run) -> Iterator[str]:
         yield f"Parts: {sum(parts.values()) - bought} to make, {bought} to buy"
         structure = run.layout.structure
         plates = sorted({plate.thickness for plate in structure.plates}) if run.layout.layers else []
-        thickness = listing(f"{each:g}" for each in plates or [sizes.thickness])
+        thickness = listing(units.shared(map(units.stock, plates or [sizes.thickness])))
         varied = run.layout.layers and len({pin.nominal for pin in structure.pins if pin.nominal <= sizes.pin}) > 1
-        pins = f"pins up to {sizes.pin:g} mm" if varied else f"{sizes.pin:g} mm pins"
-        yield row(sizes.process, f"{thickness} mm {sizes.material.name}, {pins}{layers}")
+        pins = f"pins up to {units.stock(sizes.pin)}" if varied else f"{units.stock(sizes.pin)} pins"
+        yield row(sizes.process, f"{thickness} {sizes.material.name}, {pins}{layers}")

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from mechcad.export.topics.wording import Units, row
+from mechcad import units
+from mechcad.export.topics.wording import row
 from mechcad.mechanics.play import Play
 from mechcad.mechanics.wording import spans_of
 from mechcad.mechanism import Mechanism
@@ -37,7 +38,7 @@ def fields(run: Run) -> dict[str, Any]:
 def blocks(run: Run) -> list[Iterable[str]]:
     if not (run.design and run.candidate and (play := run.candidate.play_details)):
         return []
-    rows = play_rows(play, run.candidate.mechanism, Units(run.design.units))
+    rows = play_rows(play, run.candidate.mechanism)
     return [[play_heading(play), *(row(label, text) for label, text in rows)]]
 
 
@@ -45,17 +46,17 @@ def play_heading(play: Play) -> str:
     return f"Play of {play.of} with the input held, for {_PARTS[play.process]} parts"
 
 
-def play_rows(play: Play, mechanism: Mechanism, units: Units) -> Iterator[tuple[str, str]]:
+def play_rows(play: Play, mechanism: Mechanism) -> Iterator[tuple[str, str]]:
     """Labels and sentences, for the summary and the page."""
 
     def amount(value: float) -> str:
-        return units.small(value, play.unit)
+        return units.amount(value, play.unit, ".3g")
 
     where = f"at the targets, {amount(play.over_range)} over the range" if play.targets else None
-    where = where or f"at input {units.amount(play.input, mechanism.input_unit)}"
+    where = where or f"at input {units.amount(play.input, mechanism.input_unit, 1)}"
     yield "joint gaps", f"up to {amount(play.worst)} {where}; joint {play.joint} gives {play.joint_share:.0%} of it"
     if play.length:
-        tolerance = units.small(play.length_tolerance, "mm")
+        tolerance = units.length(play.length_tolerance, ".3g")
         most = f"{'-'.join(play.length)} matters most, with {amount(play.length_gain * play.length_tolerance)}"
         yield "length errors", f"up to {amount(play.tolerance)} more if each is {tolerance} off; {most}"
     if play.finer and play.finer[1] < play.worst:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from mechcad import units
 from mechcad.catalogue.drives import MOTORS
 from mechcad.export.topics.wording import items, row
 from mechcad.mechanics.drive import MARGINS, DriveChoice, choose_drive, rate
@@ -63,9 +64,10 @@ def _strength_lines(run: Run) -> Iterator[str]:
         yield row("" if number else "weakest", f"{figure(check.safety)}: {check.where}, {check.mode}, {stress}")
     pins = {pin.name: pin.nominal for pin in run.layout.structure.pins if pin.name in mechanism.joints}
     if len(set(pins.values())) > 1:
-        yield row("pins", items(f"{name} {size:g}" for name, size in pins.items()) + " mm")
+        yield row("pins", items(units.shared(f"{name} {units.stock(size)}" for name, size in pins.items())))
     if tilt := run.strength.tilt:
-        yield row("tilt", f"{math.degrees(tilt.angle):.2f} deg at {tilt.joint}, which moves a link {tilt.sway:.2f} mm")
+        sway = units.length(tilt.sway, ".2f")
+        yield row("tilt", f"{math.degrees(tilt.angle):.2f} deg at {tilt.joint}, which moves a link {sway}")
     yield row("not checked", "fatigue, impact, wear, creep, and how the frame is held")
 
 

@@ -3,12 +3,10 @@
 import math
 import textwrap
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from mechcad.design.values import MILLIMETRES
 from mechcad.findings import Finding
 
 WIDTH = 110
@@ -30,30 +28,6 @@ def items(texts: Iterable[str]) -> str:
 
 def number(value: float) -> str:
     return f"{round(value, 3) + 0.0:.9g}"
-
-
-@dataclass(frozen=True)
-class Units:
-    """Writes the inner millimetres and radians in the design's own unit of length, and in degrees."""
-
-    name: str = "mm"
-
-    def length(self, millimetres: float, places: int = 1) -> str:
-        """With no unit after it. It is as fine as `places` decimals of a millimetre."""
-        scale = MILLIMETRES[self.name]
-        return f"{round(millimetres / scale, places + round(math.log10(scale))) + 0.0:.9g}"
-
-    def amount(self, value: float, unit: str, places: int = 1) -> str:
-        """`unit` is the report's: "mm" for a length, or "deg" for a value in radians."""
-        if unit == "deg":
-            return f"{round(math.degrees(value), places) + 0.0:g} deg"
-        return f"{self.length(value, places)} {self.name}"
-
-    def small(self, value: float, unit: str) -> str:
-        """As `amount`, to three figures: for errors and play."""
-        return (
-            f"{math.degrees(value):.3g} deg" if unit == "deg" else f"{value / MILLIMETRES[self.name]:.3g} {self.name}"
-        )
 
 
 def count(amount: int, noun: str) -> str:

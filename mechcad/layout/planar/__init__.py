@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mechcad import units
 from mechcad.catalogue.sizes import Sizes, size_options
 from mechcad.findings import Finding, InputError, NoAnswer, error, listing, suggestion, warning
 from mechcad.geometry import carry, translation, vec
@@ -160,7 +161,7 @@ def _cautions(built: Construction) -> Iterator[Finding]:
     if wants_handle and not (drive.shaft or drive.grip or drive.rear_grip):
         yield warning("no-handle", "There is no room for a handle.", "Move the input link itself by hand.")
     for name, short in built.site.set_back.items():
-        where = f"its plate stops {short:.1f} mm short of it" if short > 0 else "it has no hole"
+        where = f"its plate stops {units.length(short, '.1f')} short of it" if short > 0 else "it has no hole"
         message = f"Point {name} comes too near another link of its plane, so {where}."
         yield warning("set-back", message, "Shorten the range if the two need not come so close.")
     plates = [panel for panel in built.panels if not panel.cylinder]
@@ -169,8 +170,10 @@ def _cautions(built: Construction) -> Iterator[Finding]:
         key=lambda pair: pair[0] - pair[1],
     )
     if base.sizes.process == "laser" and web < thickness - 1e-6:
-        message = f"The web round a hole is {web:g} mm, less than the sheet's thickness, and may burn or crack."
+        message = (
+            f"The web round a hole is {units.length(web)}, less than the sheet's thickness, and may burn or crack."
+        )
         yield warning("thin-web", message, "Raise fabrication.width, or use thinner sheet.")
     if base.sizes.process == "print" and base.sizes.pin < 4:
-        message = f"Printed pins of {base.sizes.pin:g} mm are fragile."
+        message = f"Printed pins of {units.stock(base.sizes.pin)} are fragile."
         yield warning("fragile-pins", message, "Scale the design up, or use the laser process, which has steel screws.")

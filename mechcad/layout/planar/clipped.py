@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from functools import cache
 
+from mechcad import units
 from mechcad.catalogue import tables
 from mechcad.catalogue.materials import BRASS, SHAFT_STEEL, Material
 from mechcad.catalogue.sizes import Sizes, layer_gap
@@ -167,6 +168,7 @@ class MachinedJoinery(ClippedJoinery):
             )
         ball = tables.BEARINGS[pin]
         if thickness < ball.width:
-            message = f"fabrication.thickness: a {ball.code} bearing is {ball.width:g} mm wide, more than the link."
+            wide = units.stock(ball.width)
+            message = f"fabrication.thickness: a {ball.code} bearing is {wide} wide, more than the link."
             raise InputError(error("too-thin", message, "Use a thicker link, a smaller pin, or bearing = 'bush'."))
         return Bore(ball.outside, "N7", bought.ball_bearing(pin))

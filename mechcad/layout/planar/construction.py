@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from mechcad import units
 from mechcad.catalogue import tables
 from mechcad.findings import Finding
 from mechcad.geometry import Z, carry, flat, translation, vec
@@ -164,7 +165,7 @@ class Construction:
         if move.input is None:
             return ""
         mechanism = self.site.mechanism
-        about = f"about {round(move.input * mechanism.input_factor)} {mechanism.input_unit}"
+        about = f"about {units.amount(move.input, mechanism.input_unit, 0)}"
         if any(mechanism.input in self.pins[name].joints for name in self.stacks):
             return f"Set the input to {about}, to reach this pin. "
         return f"Swing aside any link that is in this pin's way, as it would be at an input of {about}. "

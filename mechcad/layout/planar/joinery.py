@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from mechcad import units
 from mechcad.catalogue import tables
 from mechcad.catalogue.sizes import Sizes
 from mechcad.geometry import Array, translation
@@ -120,7 +121,8 @@ class Joinery(ABC):
         washer, nut = bought.washer(thread), bought.lock_nut(thread)
         seat, end = thickness_of(washer), thickness_of(washer) + thickness_of(nut) + 0.3 * thread
         far = tuple(piled([washer, nut], grip + play))
-        advice = f"Run the nut down until the links have {play:g} mm of end play." if play else "Tighten the nut."
+        gap = units.length(play, 2)
+        advice = f"Run the nut down until the links have {gap} of end play." if play else "Tighten the nut."
         needed = seat + grip + play + end
         for table, screw in ((tables.BUTTON_SCREWS, bought.button_screw), (tables.CAP_SCREWS, bought.cap_screw)):
             row = table.get(thread)

@@ -13,6 +13,7 @@ from typing import Literal
 
 import numpy as np
 
+from mechcad import units
 from mechcad.catalogue.cylinders import Cylinder
 from mechcad.findings import NoAnswer, error
 from mechcad.geometry import flat
@@ -165,9 +166,8 @@ def add_slides(pinning: Pinning, sweep: Sweep, stock: Stock, cylinders: Mapping[
         for first, second, distance, needed in too_close(pinning, link):
             which = f"The two holes of {first.name}" if first is second else f"Joints {first.name} and {second.name}"
             pin = max(first.joinery.sizes.pin, second.joinery.sizes.pin)
-            message = (
-                f"{which} are {distance:.3g} mm apart on '{link}', and with a {pin:g} mm pin they need {needed:.3g} mm."
-            )
+            apart, room = (units.length(each, ".3g") for each in (distance, needed))
+            message = f"{which} are {apart} apart on '{link}', and with a {units.stock(pin)} pin they need {room}."
             remedy = "Scale the design up, set a smaller fabrication.pin or thickness, or pick another candidate."
             raise NoAnswer(error("joints-too-close", message, remedy))
     # Slides on the frame go last: their slots have the most freedom to move aside.

@@ -6,6 +6,7 @@ play. On a plain screw the lock nut is run down until the play is right.
 
 import math
 
+from mechcad import units
 from mechcad.catalogue import tables
 from mechcad.catalogue.sizes import Sizes, layer_gap
 from mechcad.layout.hardware import bought
@@ -41,7 +42,7 @@ class ScrewedJoinery(Joinery):
         make_up = self.spacer(math.floor(10 * (length - grip - END_PLAY) + 1e-6) / 10)
         far = ((make_up, at_height(grip)), *piled([bought.washer(row.thread), bought.lock_nut(row.thread)], length))
         advice = "Tighten the nut against the shoulder. "
-        advice += f"The links need {END_PLAY:g} mm of end play: if they bind, sand {make_up.name} thinner."
+        advice += f"The links need {units.length(END_PLAY, 2)} of end play: if they bind, sand {make_up.name} thinner."
         return Fastening(near, far, row.head_height, length + row.thread_length - grip, advice, pin)
 
     def shaft(self, grip: float, stub: float = 0.0, flats: tuple[float, float] = (0.0, 0.0)) -> Fastening:
@@ -52,5 +53,5 @@ class ScrewedJoinery(Joinery):
         below = thickness_of(shaft) - grip - above
         near = ((shaft, at_height(-below)), (collar, at_height(-width - self.gap)), (thrust, at_height(-self.gap)))
         far = ((thrust, at_height(grip + END_PLAY)), (collar, at_height(grip + END_PLAY + self.gap)))
-        advice = f"Lock both collars on the flat, leaving {END_PLAY:g} mm of end play."
+        advice = f"Lock both collars on the flat, leaving {units.length(END_PLAY, 2)} of end play."
         return Fastening(near, far, below, above, advice, pin)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 
+from mechcad import units
 from mechcad.catalogue import tables
 from mechcad.catalogue.sizes import THINNEST_WEB, Sizes, sizes_for, stock_pins, stock_thickness
 from mechcad.findings import NoAnswer, error
@@ -54,6 +55,7 @@ class Stock:
         width = asked.width or max(*widths, math.ceil(self.least.width.get(link, 0.0) - 1e-6))
         largest = max(pins, key=lambda each: each.sizes.pin)
         if width < (least := largest.widest_bore + 2 * THINNEST_WEB) - 1e-6:
-            message = f"'{link}' needs a {largest.sizes.pin:g} mm pin, for which its width of {width:g} mm has no room."
-            raise NoAnswer(error("too-narrow", message, f"Leave fabrication.width out, or make it over {least:g} mm."))
+            pin, enough = units.stock(largest.sizes.pin), units.length(units.rounded_up(least))
+            message = f"'{link}' needs a {pin} pin, for which its width of {units.length(width)} has no room."
+            raise NoAnswer(error("too-narrow", message, f"Leave fabrication.width out, or make it over {enough}."))
         return thickness, width

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mechcad import units
 from mechcad.geometry import Array, inverse
 from mechcad.layout.spatial.prisms import Prism, gaps, half_widths
 from mechcad.mechanism import GROUND, OBSTACLES
@@ -93,7 +94,7 @@ class Sweep:
         beyond = np.concatenate([bounds[0] - centres + reach, centres + reach - bounds[1]], axis=2)
         for index, side in np.argwhere(beyond.max(axis=0) > 1e-6).tolist():
             if (block := self.blocks[index]).kind in (Kind.BODY, Kind.HARDWARE, Kind.FRAME):
-                label = f"the side {'xyz'[side % 3]} = {bounds.flat[side]:g} mm of require.within"
+                label = f"the side {'xyz'[side % 3]} = {units.length(bounds.flat[side])} of require.within"
                 depths, limit = beyond[:, index, side], Block(block.prism, GROUND, Kind.LIMIT, label)
                 found.append(Conflict(block, limit, float(depths.max()), int(depths.argmax())))
         return found

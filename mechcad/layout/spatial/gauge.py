@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from mechcad import units
 from mechcad.catalogue import tables
 from mechcad.catalogue.materials import SHAFT_STEEL, Material, body_material
 from mechcad.catalogue.sizes import Sizes
@@ -133,12 +134,15 @@ def gauges(brief: Brief, size: float) -> list[Gauge]:
     else:
         pins = [pin for pin in stock if abs(pin - fabrication.pin) < 1e-6]
     if not pins:
-        message = f"fabrication.pin: there is no {fabrication.pin:g} mm pin for a spatial mechanism."
-        raise InputError(error("no-such-pin", message, f"Use {listing(stock, 'or')} mm."))
+        assert fabrication.pin
+        message = f"fabrication.pin: there is no {units.stock(fabrication.pin)} pin for a spatial mechanism."
+        sizes = listing(units.shared(map(units.typed, stock)), "or")
+        raise InputError(error("no-such-pin", message, f"Use {sizes}."))
     clearance = fabrication.clearance or (0.25 if process == "print" else 0.05)
     if clearance > _LOOSEST * pins[0]:
-        message = f"fabrication.clearance: {clearance:g} mm is too loose to hold a joint with a {pins[0]} mm pin."
-        raise InputError(error("too-loose", message, f"Make it {_LOOSEST * pins[0]:g} mm or less."))
+        given, most = units.length(clearance), units.length(units.rounded_down(_LOOSEST * pins[0]))
+        message = f"fabrication.clearance: {given} is too loose to hold a joint with a {units.stock(pins[0])} pin."
+        raise InputError(error("too-loose", message, f"Make it {most} or less."))
     material, sheet = body_material(fabrication, process), fabrication.sheet or (600.0, 400.0)
 
     def of_bars(sizes: Mapping[str, float]) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mechcad import units
 from mechcad.findings import Finding, InputError, NoAnswer, error, warning
 from mechcad.geometry import Array
 from mechcad.kinematics.motion import Motion, Mover
@@ -152,18 +153,16 @@ def _no_room(conflicts: list[Conflict], motion: Motion, gauge: Gauge) -> Finding
     conflict = max(conflicts, key=lambda conflict: (conflict.second.kind >= Kind.USERS, conflict.depth))
     first, second, depth, sample = conflict
     when = "" if first.link == second.link else f" at input {motion.mechanism.input_text(motion.inputs[sample])}"
-    even = f"even with a {gauge.pin:g} mm pin"
+    even = f"even with a {units.stock(gauge.pin)} pin"
+    lack = units.length(depth, ".1f")
     if second.kind == Kind.LIMIT:
         message = f"No way was found to keep the parts inside require.within, {even}. "
-        message += (
-            f"At best, {first.label} passes {second.label.removesuffix(' of require.within')} by {depth:.1f} mm{when}."
-        )
+        message += f"At best, {first.label} passes {second.label.removesuffix(' of require.within')} by {lack}{when}."
         return error("outside-box", message, "Make the box larger on that side, or the design smaller.")
     goal, remedy = "keep the parts clear of each other", "Scale the design up, shorten the range"
     if second.kind >= Kind.USERS:
         goal, remedy = f"lead the parts round {second.label}", "Move or trim it, shorten the range"
     message = (
-        f"No way was found to {goal}, {even}. "
-        f"At best, {first.label} and {second.label} lack {depth:.1f} mm of room{when}."
+        f"No way was found to {goal}, {even}. At best, {first.label} and {second.label} lack {lack} of room{when}."
     )
     return error("no-room", message, f"{remedy}, set a smaller fabrication.pin, or pick another candidate.")

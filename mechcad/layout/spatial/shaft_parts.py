@@ -6,6 +6,7 @@ on from the far end, which is closed last, so nothing is ever trapped. The rod's
 
 import numpy as np
 
+from mechcad import units
 from mechcad.catalogue import tables
 from mechcad.catalogue.materials import BRASS
 from mechcad.geometry import Array, frame, translation, vec
@@ -74,7 +75,7 @@ def _instructions(gauge: Gauge, joint: PlacedShaft, housings: list[Hub]) -> str:
     closing = {
         "retainer": "Screw the retainer on to the end.",
         "handle": "Screw the handle on to the end, flat to flat, and the knob to the handle.",
-        "shaft": f"Lock the collar on the flat, leaving {gauge.play:g} mm of end play.",
+        "shaft": f"Lock the collar on the flat, leaving {units.length(gauge.play, 2)} of end play.",
         "pedestal": "Screw the second pedestal on to the far end.",
     }
     sentences = (

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mechcad import units
 from mechcad.catalogue import tables
 from mechcad.catalogue.cylinders import Cylinder
 from mechcad.catalogue.materials import Material
@@ -64,7 +65,8 @@ class StrutJoint:
         self.shoulder = max(_shoulder(socket, cylinder, self.gauge) for socket in self.sockets)
         lengths = np.linalg.norm(motion.trace(balls[0].name)[0] - motion.trace(balls[1].name)[0], axis=-1)
         if (excess := _bare_length(cylinder) + 2 * self.shoulder - lengths.min()) > 1e-6:
-            message = f"With ball joints for a {self.gauge.pin:g} mm pin, the closed strut is {excess:.1f} mm too long."
+            pin, over = units.stock(self.gauge.pin), units.length(excess, ".1f")
+            message = f"With ball joints for a {pin} pin, the closed strut is {over} too long."
             raise NoAnswer(error("strut-too-long", message))
 
     def place(self, choice: Choice, link: str, neighbour: Array, up: Array) -> PlacedStrut:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mechcad import units
 from mechcad.catalogue.sizes import size_options
 from mechcad.design import Design
 from mechcad.findings import InputError, NoAnswer, error
@@ -80,7 +81,8 @@ def problem_of(design: Design, goal: Goal) -> Problem:
     options = list(size_options(design.fabrication, side))
     sizes, smallest = options[0], options[-1]
     if longest < smallest.joint_room:
-        message = f"require.link_length leaves no room for two joints, which need {smallest.joint_room:.3g} mm."
+        room = units.length(smallest.joint_room, ".3g")
+        message = f"require.link_length leaves no room for two joints, which need {room}."
         raise NoAnswer(error("no-solution", message, "Allow longer links, or use a smaller fabrication.pin."))
     usual_link = max(
         USUAL_LINK * unit, 2 * shortest, 6 * sizes.joint_room, distance_to_boxes(design.require, goal.centre)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design import Design
 from mechcad.findings import Finding, NoAnswer, error, listing, warning
 from mechcad.geometry import Array, flat, vec
@@ -93,7 +94,7 @@ def _faults(name: str, passage: Array, cusp: complex, tangent: float | None, siz
     """At a cusp P stops, and then leaves along its acceleration."""
     (at, velocity, acceleration), remedy = passage, "Change the task a little."
     if not abs(at - cusp) <= EXACT * size:
-        yield error("misses-cusp", f"P misses {name} by {abs(at - cusp):.3g} mm.", remedy)
+        yield error("misses-cusp", f"P misses {name} by {units.length(abs(at - cusp), '.3g')}.", remedy)
     elif not abs(velocity) <= EXACT * size < abs(acceleration):
         yield error("no-cusp", f"P does not stop and turn back at {name}.", remedy)
     elif tangent is not None and not parallel(np.angle(acceleration), tangent):

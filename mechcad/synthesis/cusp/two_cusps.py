@@ -8,6 +8,7 @@ from math import cos, pi, sin, tan
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from mechcad import units
 from mechcad.geometry import Array
 from mechcad.synthesis.cusp.conditions import SAME_PLACE, CuspTarget, impossible, line_degrees, parallel
 from mechcad.synthesis.cusp.linkages import CuspFamily, CuspLinkages, spread
@@ -72,7 +73,7 @@ def _refuse_for_slider(task: CuspTarget, chord: complex, leans: dict[int, float]
         raise impossible(
             "crank-pivot",
             "A slider-crank has two cusps only if its crank pivot is in line with them, "
-            f"and task.crank_pivot is {abs(aside * chord):.4g} mm off that line.",
+            f"and task.crank_pivot is {units.length(abs(aside * chord), '.4g')} off that line.",
             'Move it onto the line, leave it out, or set task.mechanism = "swinging-block".',
         )
     for index, lean in leans.items():

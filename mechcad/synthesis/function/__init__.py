@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design import Design
 from mechcad.design.pairs import read_pairs
 from mechcad.design.tasks import FunctionTask
@@ -74,7 +75,7 @@ def synthesise(design: Design) -> Proposals:
     if failed and roots is None:
         raise NoAnswer(*findings, *faults(design, proposals[0], measure))
     if not failed and (away := np.linalg.norm(loop.near_gaps(rows[0]))) > 2 * search.CLOSE * loop.size:
-        findings = [warning("near-is-far", f"The nearest solution is {away:.1f} mm from choose.near.")]
+        findings = [warning("near-is-far", f"The nearest solution is {units.length(away, '.1f')} from choose.near.")]
     return Proposals(proposals, roots is not None, tuple(findings))
 
 
@@ -142,7 +143,7 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
     reached = np.flatnonzero(proposal.within_reach(mover)) if task.pairs else np.arange(len(inputs))
     fit, findings = output_fit(mover, inputs[reached], outputs[reached]), list(proposal.out_of_reach("task.pairs"))
     plain = len(mover.mechanism.links) == 4 and not (task.absolute or task.input_slides or task.output_slides)
-    miss = f"{fit.error * fit.factor:.3g} {fit.unit}"
+    miss = units.amount(fit.error, fit.unit, ".3g")
     if design.require.max_error is None and plain and len(inputs) <= MOST_EXACT and fit.error > MET:
         message = f"The simulated output misses task.pairs[{reached[abs(fit.misses).argmax()] + 1}] by {miss}."
         findings.append(error("missed-pair", message, "Change that pair a little."))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design import Design
 from mechcad.design.poses import RATES, Poses, read_poses
 from mechcad.design.tasks import GuidanceTask
@@ -81,9 +82,10 @@ def _missed(misses: dict[int, Array], poses: Poses, exact: bool, advice: str) ->
     index, order = max(sizes, key=lambda key: sizes[key])
     key = f"task.poses[{index + 1}]" + (f".{RATES[order - 1]}" if order else "")
     at_poses = np.array([own[0] for own in misses.values()])
-    amounts = f"{abs(flat(at_poses)).max():.3g} mm and {np.degrees(abs(at_poses[:, 2]).max() / poses.radius):.3g} deg"
+    shift = units.length(abs(flat(at_poses)).max(), ".3g")
+    amounts = f"{shift} and {np.degrees(abs(at_poses[:, 2]).max() / poses.radius):.3g} deg"
     if exact:
-        message = f"The simulated motion misses {key} by {sizes[index, order]:.3g} mm."
+        message = f"The simulated motion misses {key} by {units.length(sizes[index, order], '.3g')}."
         yield error("missed-pose", message, "Change that pose a little.")
     else:
         message = f"This is a best fit: it misses the poses by up to {amounts}, and {key} most."

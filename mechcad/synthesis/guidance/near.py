@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design.values import MILLIMETRES
 from mechcad.findings import Finding, NoAnswer, error, warning
 from mechcad.geometry import Array, flat, stacked
@@ -56,7 +57,7 @@ def chosen_linkage(search: PairSearch, pool: Array, best: Array) -> tuple[Array,
         nearest = steered(lambda dyads, _: [300 * (offset(dyads) - CLOSE)[..., None]])
     away, reasons = float(offset(pair_of(nearest))), fails(nearest)
     if not reasons:
-        message = f"The nearest solution is {away * problem.frame.size:.1f} mm from choose.near."
+        message = f"The nearest solution is {units.length(away * problem.frame.size, '.1f')} from choose.near."
         return nearest, [warning("near-is-far", message, f"It has {_text(problem, nearest)}.")] * (away > 2 * CLOSE)
     other = next((row for row in (steered(moving_least), best) if not fails(row)), None)
     if other is not None and offset(pair_of(other)) < away + CLOSE:

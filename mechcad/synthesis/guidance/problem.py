@@ -6,6 +6,7 @@ from itertools import repeat
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design import Design
 from mechcad.design.poses import Poses, read_poses
 from mechcad.findings import NoAnswer, error
@@ -51,7 +52,8 @@ class GuidanceProblem:
                 raise NoAnswer(error("translation-off-circle", message, remedy))
         elif self.poses.condition_count > 2 and len(poles := null_space(self.conditions.forms.reshape(-1, 3))):
             pole = self.frame.world(places(poles[0]))
-            message = f"All the poses are turns about one point, ({pole.real:z.1f}, {pole.imag:z.1f}) mm."
+            at = units.place((pole.real, pole.imag), "z.1f")
+            message = f"All the poses are turns about one point, {at} {units.current()}."
             raise NoAnswer(error("single-pivot", message, "A single pivot there does it; or turn or shift one pose."))
 
     def four_bars(self, dyads: Sequence[Array], poses: Poses, exact: bool) -> tuple[FourBars, Array]:

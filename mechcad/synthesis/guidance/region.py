@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design import Design
 from mechcad.findings import InputError, NoAnswer, error
 from mechcad.geometry import Array
@@ -50,6 +51,7 @@ class Region:
 
 
 @np.errstate(all="ignore")
+@units.in_own_units
 def solution_region(design: Design, count: int = GRID) -> Region:
     """The region of a guidance task with four conditions, with at least `count` dyads along each side.
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design import Design
 from mechcad.design.tasks import PathTask
 from mechcad.findings import NoAnswer, error, listing, warning
@@ -76,11 +77,13 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
     rms = round(float(np.sqrt(np.mean(misses**2))), 9)  # so that cognates tie exactly
     findings = []
     if rms > POOR_FIT * target.size and design.require.max_error is None:
-        message = f"It follows the path roughly: the rms miss is {rms:.3g} mm, {rms / target.size:.0%} of its size."
+        miss = units.length(rms, ".3g")
+        message = f"It follows the path roughly: the rms miss is {miss}, {rms / target.size:.0%} of its size."
         remedy = "Check that the points are in order, smooth the path, or relax the timing or the [require] limits."
         findings.append(warning("poor-fit", message, f"{more_links(design)} {remedy}".strip()))
     if mover.mechanism.size > LARGE * target.size:
-        message = f"The linkage is {mover.mechanism.size:.0f} mm across, for a path of {target.size:.3g} mm."
+        across = units.length(mover.mechanism.size, ".0f")
+        message = f"The linkage is {across} across, for a path of {units.length(target.size, '.3g')}."
         findings.append(warning("large-linkage", message, "Pick another candidate, or set require.link_length."))
     span = np.copysign(TURN, inputs[-1]) if task.closed else inputs[-1]
     curve = traced_at(mover, np.linspace(0, span, SAMPLES)) / target.size

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mechcad import units
 from mechcad.design import Design
 from mechcad.findings import Finding, NoAnswer, error, warning
 from mechcad.geometry import Array, vec
@@ -44,7 +45,7 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
 
     misses, findings = abs(traced_at(mover, inputs) - points), []
     if not proposal.defects and not misses.max() <= EXACT * mechanism.size:
-        message = f"P misses point {misses.argmax() + 1} by {misses.max():.3g} mm."
+        message = f"P misses point {misses.argmax() + 1} by {units.length(misses.max(), '.3g')}."
         findings.append(error("misses-point", message, "Change the task a little."))
     if proposal.mechanism.range and mover.reach.period:
         low, high = map(mechanism.input_text, mechanism.span)

@@ -8,6 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
+from mechcad import units
 from mechcad.export.viewing.page.candidates import candidates_section
 from mechcad.export.viewing.page.markup import Content, Html, join, script_json
 from mechcad.export.viewing.page.mechanics import mechanics_section
@@ -21,6 +22,7 @@ from mechcad.run import Run
 _IMPORT = re.compile(r'^import {[^}]*} from "\./([\w-]+\.js)";\n', re.MULTILINE)
 
 
+@units.in_own_units
 def write_page(run: Run, path: Path) -> None:
     """Shows whatever the run has got as far as. The links to `run.files` hold while the page is beside them."""
     has_scene = bool(run.candidate or run.bodies)

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 from mechcad.export.topics.loads import load_rows
 from mechcad.export.topics.play import play_heading, play_rows
-from mechcad.export.topics.wording import Units
 from mechcad.export.viewing.page.markup import Content, Html, number, section, tag
 from mechcad.run import Run
 
@@ -17,10 +16,10 @@ def mechanics_section(run: Run) -> Html | None:
         return None
     panels, play = [], run.candidate.play_details
     if play:
-        panels.append(_panel(play_heading(play), _rows(play_rows(play, run.candidate.mechanism, Units()))))
+        panels.append(_panel(play_heading(play), _rows(play_rows(play, run.candidate.mechanism))))
     if run.loads:
         own = "with" if run.loads.masses else "without"
-        panels.append(_panel(f"Loads, {own} the parts' own masses", _rows(load_rows(run.loads, Units()))))
+        panels.append(_panel(f"Loads, {own} the parts' own masses", _rows(load_rows(run.loads))))
     title = "Play and loads" if run.loads else "Play"
     return section("mechanics", title, tag("div.facts", panels), _weakest_parts(run)) if panels else None
 

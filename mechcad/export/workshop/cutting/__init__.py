@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from mechcad import units
 from mechcad.export.names import part_stems
 from mechcad.export.workshop.cutting.coupon import coupon
 from mechcad.export.workshop.cutting.engraving import Engraving
@@ -38,7 +39,8 @@ def write_cut_files(run: Run, folder: Path) -> list[Finding]:
         if isinstance(part.shape, Plate) and (part.source == "cut" or (part.source, part.role) == ("made", "body")):
             cuts = _cuts(part.shape, layout.sizes.kerf)
             if len(cuts) != 1 + len(part.shape.holes):
-                message = f"The part '{part.name}' has an opening narrower than the {layout.sizes.kerf:g} mm kerf."
+                kerf = units.length(layout.sizes.kerf)
+                message = f"The part '{part.name}' has an opening narrower than the {kerf} kerf."
                 findings.append(warning("kerf-too-wide", message, "Check fabrication.kerf, or use a larger pin."))
             marks: list[Mark] = [*_strokes(_labels(item, part, part.shape) if engrave else []), *cuts]
             _write(folder / "cut" / f"{stems[part]}.dxf", marks)
@@ -123,11 +125,12 @@ def _cut_list(name: str, layout: Layout, sheets: list[str], coupon_texts: list[E
 
 def _too_big(part: Part, size: complex, sheet: complex) -> Finding:
     long, short = sorted((int(np.ceil(side + 2 * EDGE)) for side in (size.real, size.imag)), reverse=True)
+    given = f"{units.number(sheet.real, 2)} x {units.length(sheet.imag, 2)}"
+    needed = f"{units.number(units.rounded_up(long))} x {units.length(units.rounded_up(short))}"
     return warning(
         "part-too-big",
-        f"The part '{part.name}' does not fit the {number(sheet.real)} x {number(sheet.imag)} mm sheet at any angle, "
-        "so it is left off the nested sheets.",
-        f"Cut it from its own file in cut/, or set fabrication.sheet to {long} x {short} mm or more.",
+        f"The part '{part.name}' does not fit the {given} sheet at any angle, so it is left off the nested sheets.",
+        f"Cut it from its own file in cut/, or set fabrication.sheet to {needed} or more.",
     )
 
 
