@@ -14,6 +14,7 @@ import numpy as np
 
 from mechcad.cad.files import damaged
 from mechcad.cad.step import names
+from mechcad.cad.step.census import BREP, least_bodies, require_few
 from mechcad.cad.step.entries import STRING, references_in, split_entries
 from mechcad.cad.step.mapped import without_mapped_parts
 from mechcad.findings import InputError, error
@@ -27,7 +28,6 @@ _HEADER = "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION((''),'2;1');\nFILE_NAME('','
 _INSTANCE = "NEXT_ASSEMBLY_USAGE_OCCURRENCE"
 _OPERATOR = "CARTESIAN_TRANSFORMATION_OPERATOR_3D"
 _DOCUMENTS = ("DOCUMENT", "DOCUMENT_FILE", "APPLIED_EXTERNAL_IDENTIFICATION_ASSIGNMENT")
-_BREP = ("MANIFOLD_SOLID_BREP", "BREP_WITH_VOIDS", "FACETED_BREP")
 # What else a representation may hold that takes up space.
 _SHAPE = re.compile(
     r".*SOLID.*|.*_SURFACE_MODEL|.*_SHELL|.*_FACE|FACE_SURFACE|.*_SURFACE_SET|BLOCK|SPHERE|TORUS|RIGHT_.*|BOOLEAN_RESULT"
@@ -42,6 +42,7 @@ class StepText:
         if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
             data = data.decode("utf-16", errors="replace").encode()
         self.schema, self.entries = split_entries(path, data.decode("latin-1"))
+        require_few(path, least_bodies(self.entries))
         self._require_all_entries(b"Open CASCADE STEP processor" in data[:2000])
         self.entries = without_mapped_parts(self.entries)
         self._by_type: dict[str, list[int]] = defaultdict(list)
@@ -78,9 +79,9 @@ class StepText:
         ]
         held = [item for number in holders for item in self.references(number)]
         # A representation may also point at a face of a solid, to give it a name or a tolerance.
-        wholes = self.of("CLOSED_SHELL", "OPEN_SHELL", "TESSELLATED_SOLID", "TESSELLATED_SHELL", *_BREP)
+        wholes = self.of("CLOSED_SHELL", "OPEN_SHELL", "TESSELLATED_SOLID", "TESSELLATED_SHELL", *BREP)
         parts = {part for whole in wholes for part in self.references(whole)}
-        return sorted({*self.of(*_BREP), *filter(self._is_shape, set(held) - parts)})
+        return sorted({*self.of(*BREP), *filter(self._is_shape, set(held) - parts)})
 
     def _is_shape(self, item: int) -> bool:
         """By its type, or by the faces that it is made of."""

@@ -23,6 +23,7 @@ from mechcad.cad.assembly import Body
 from mechcad.cad.files import STEP_BYTES, Imported, contents, damaged, too_large, unpacked
 from mechcad.cad.mesh import transform_of
 from mechcad.cad.step import names
+from mechcad.cad.step.census import MOST_BODIES, require_few
 from mechcad.cad.step.pieces import distorted, has_loose_curves, pieces_of, seam_width
 from mechcad.cad.step.text import SQUARE, StepText
 from mechcad.design.readers.text import find_file
@@ -33,7 +34,6 @@ from mechcad.watchdog import time_limit
 
 PATIENCE = 30.0  # s for each megabyte; a sound file takes about one
 WIDEST_SEAM = 1.0  # mm; the kernel heals any gap, but the shape that comes of it is a guess
-MOST_BODIES = 5000  # every two are compared, and a small file can nest copies without end
 
 
 @dataclass(frozen=True)
@@ -64,9 +64,7 @@ class _Product:
 def read_step(path: Path) -> Imported:
     files = _Files()
     roots = files.roots(path)
-    if sum(root.size for root in roots) > MOST_BODIES:
-        message = f"{path.name} holds more than {MOST_BODIES} solids."
-        raise InputError(error("too-large", message, "Export only the parts that matter."))
+    require_few(path, sum(root.size for root in roots))
     copies: dict[tuple[int, bytes], cq.Shape] = {}
     bodies = [
         body for root in roots for body in _bodies(root, (root.name or path.stem,), np.eye(4), len(roots) > 1, copies)
