@@ -2,6 +2,7 @@
 
 A build is written to a staging folder and moved into place only when it is complete. A manifest of checksums tells
 the files that mechcad wrote, which it may replace, from the user's own or edited ones, which it never touches.
+Builds into one folder take turns.
 """
 
 import hashlib
@@ -14,37 +15,37 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mechcad.findings import InputError, error, listing
+from mechcad.locks import locked
 
 MANIFEST = ".mechcad-manifest.json"
 FAILED = "failed"  # a build that fails its checks goes here when the folder holds one that passed
-_STAGING = ".mechcad-staging-"
+_STAGING = ".mechcad-staging-"  # made only by the build whose turn it is, which clears away any others
+_PASSING = ".mechcad-passing-"  # made at any time
 
 
 def require_writable(folder: Path) -> None:
     """Refuse a folder that cannot be made or written in, before any work is spent. It leaves nothing behind."""
     try:
         nearest = next((place for place in (folder, *folder.parents) if os.path.lexists(place)), folder)
-        with _scratch(nearest) as scratch:  # only trying tells: os.access knows nothing of Windows' access lists
+        with _scratch(nearest, _PASSING) as scratch:  # os.access knows nothing of Windows' access lists
             (scratch / "trial").write_bytes(b"trial")
     except OSError as failure:
         raise _cannot_write(folder, failure) from None
 
 
 @contextmanager
-def staging(folder: Path) -> Iterator[Path]:
+def turn_at(folder: Path, name: str) -> Iterator[None]:
+    """Keeps other builds out of the folder, after waiting for any that is writing there."""
+    with _made(folder), locked(folder, f"the build of '{name}'"):
+        yield
+
+
+@contextmanager
+def staging(folder: Path, prefix: str = _STAGING) -> Iterator[Path]:
     """An empty folder on the same disk as `folder`. It is removed afterwards, whatever happens."""
-    is_new = not os.path.lexists(folder)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with _scratch(folder) as stage:
-            (stage / "new").mkdir()
-            yield stage / "new"
-    except OSError as failure:
-        raise _cannot_write(folder, failure) from None
-    finally:
-        if is_new:
-            with suppress(OSError):
-                folder.rmdir()
+    with _made(folder), _scratch(folder, prefix) as stage:
+        (stage / "new").mkdir()
+        yield stage / "new"
 
 
 def staged_files(stage: Path) -> tuple[str, ...]:
@@ -90,16 +91,31 @@ def write_file(path: Path, write: Callable[[Path], object], is_ours: Callable[[b
             raise InputError(error("would-overwrite", message, "Choose another name, or move that file aside."))
     except OSError as failure:
         raise _cannot_write(path, failure) from None
-    with staging(path.parent) as stage:
+    with staging(path.parent, _PASSING) as stage:
         write(stage / path.name)
         staged_files(stage)
         os.replace(stage / path.name, path)
 
 
 @contextmanager
-def _scratch(folder: Path) -> Iterator[Path]:
+def _made(folder: Path) -> Iterator[None]:
+    """Makes the folder if need be, and takes it away again if nothing was put in it."""
+    is_new = not os.path.lexists(folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        yield
+    except OSError as failure:
+        raise _cannot_write(folder, failure) from None
+    finally:
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()
+
+
+@contextmanager
+def _scratch(folder: Path, prefix: str) -> Iterator[Path]:
     """Not from tempfile: on Windows its folders are their owner's alone, and so is each file moved out of them."""
-    scratch = folder / f"{_STAGING}{secrets.token_hex(6)}"
+    scratch = folder / f"{prefix}{secrets.token_hex(6)}"
     scratch.mkdir()
     try:
         yield scratch
@@ -127,7 +143,7 @@ def _manifest(folder: Path) -> tuple[dict[str, list[str]], bool]:
 
 
 def _write_manifest(folder: Path, files: dict[str, list[str]], passed: bool) -> None:
-    with _scratch(folder) as scratch:
+    with _scratch(folder, _STAGING) as scratch:
         (scratch / MANIFEST).write_text(json.dumps({"passed": passed, "files": files}, indent=1), "utf-8")
         os.replace(scratch / MANIFEST, folder / MANIFEST)
 

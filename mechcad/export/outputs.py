@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from mechcad.cad.mesh import triangulate
-from mechcad.export.folder import FAILED, destination, publish, staged_files, staging
+from mechcad.export.folder import FAILED, destination, publish, staged_files, staging, turn_at
 from mechcad.export.names import part_stems
 from mechcad.export.report import report
 from mechcad.export.step import write_assembly, write_part
@@ -18,6 +18,11 @@ from mechcad.run import Run
 
 def write_outputs(run: Run, folder: Path, formats: Collection[str]) -> Run:
     """The run, with its files and the warnings that came of writing them."""
+    with turn_at(folder, run.name):
+        return _write(run, folder, formats)
+
+
+def _write(run: Run, folder: Path, formats: Collection[str]) -> Run:
     target = destination(folder, run.ok)
     if target != folder:
         message = f"This build failed its checks, so it is in '{FAILED}' and the earlier build is untouched."

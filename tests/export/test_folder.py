@@ -2,21 +2,26 @@
 
 import json
 import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
-from mechcad import InputError
+import mechcad
+from mechcad import InputError, locks
 from mechcad.export import folder as output
 from mechcad.export.names import distinct_stems, file_stem
 
 
 def build(folder, files, passed=True):
-    target = output.destination(folder, passed)
-    with output.staging(target) as stage:
-        for name, text in files.items():
-            (stage / name).parent.mkdir(exist_ok=True)
-            (stage / name).write_text(text)
-        output.publish(stage, target, passed)
+    with output.turn_at(folder, "test"):
+        target = output.destination(folder, passed)
+        with output.staging(target) as stage:
+            for name, text in files.items():
+                (stage / name).parent.mkdir(exist_ok=True)
+                (stage / name).write_text(text)
+            output.publish(stage, target, passed)
 
 
 def content(folder):
@@ -124,3 +129,66 @@ def test_files_are_staged_in_folders_with_ordinary_permissions(tmp_path):
     (tmp_path / "plain").mkdir()
     with output.staging(tmp_path) as stage:
         assert stage.stat().st_mode == stage.parent.stat().st_mode == (tmp_path / "plain").stat().st_mode
+
+
+FIRST_BUILD = """
+import sys
+from pathlib import Path
+from mechcad.export import folder as output
+
+folder = Path(sys.argv[1])
+with output.turn_at(folder, "first"), output.staging(folder) as stage:
+    (stage / "first.step").write_text("1")
+    print("writing", flush=True)
+    input()
+    output.publish(stage, folder, True)
+"""
+
+
+@pytest.fixture
+def first(folder):
+    """Another process, which stops in the middle of a build until it is sent a line."""
+    command = [sys.executable, "-c", FIRST_BUILD, str(folder)]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout.readline() == "writing\n"
+        yield process
+        process.kill()
+
+
+@pytest.mark.parametrize("crashes", [False, True])
+def test_a_second_build_waits_for_the_first(folder, first, crashes):
+    with ThreadPoolExecutor() as pool:
+        second = pool.submit(build, folder, {"a.step": "2"})
+        assert not wait([second], timeout=0.2).done
+        if crashes:
+            first.kill()
+        else:
+            first.communicate("\n")
+            assert first.returncode == 0
+        second.result()
+    assert content(folder) == {"a.step": "2", "parts/mine.txt": "mine"}
+    assert sorted(path.name for path in folder.iterdir()) == [output.MANIFEST, "a.step", "parts"]
+
+
+def test_a_second_build_that_has_waited_too_long_names_the_first(folder, first, monkeypatch):
+    monkeypatch.setattr(locks, "PATIENCE", 0)
+    with pytest.raises(InputError, match=rf"in use by the build of 'first' \(process {first.pid}\)"):
+        mechcad.build("four-bar", folder, only=["csv"])
+    first.communicate("\n")
+    assert content(folder) == {"first.step": "1", "parts/mine.txt": "mine"}
+
+
+def test_many_builds_into_a_new_folder_leave_one_of_them_whole(tmp_path):
+    builds = [{"a.step": str(k), f"parts/{k}.stl": str(k)} for k in range(8)]
+    with ThreadPoolExecutor(len(builds)) as pool:
+        list(pool.map(lambda files: build(tmp_path / "out", files), builds))
+    assert content(tmp_path / "out") in builds
+
+
+def test_a_build_leaves_a_file_alone_that_is_being_saved_beside_it(folder):
+    def write(path):
+        path.write_text("saved")
+        build(folder, {"a.step": "2"})
+
+    output.write_file(folder / "design.toml", write)
+    assert content(folder)["design.toml"] == "saved"
