@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mechcad.geometry import Array
+from mechcad.synthesis.chain_search.cache import Cache
 from mechcad.synthesis.chain_search.kernel import descent
-from mechcad.synthesis.chain_search.kernel.jit import is_ready
 from mechcad.synthesis.chain_search.kernel.scratch import new_scratch
 from mechcad.synthesis.chain_search.records import CHAIN, MOST_NODES, PROBLEM
 
 _thread, _loading = threading.local(), threading.Lock()
+_cache = Cache(descent.polish, descent.trace)
 
 
 class Traces(NamedTuple):
@@ -60,7 +61,7 @@ def misses(chain: Array, record: Array) -> Array:
 
 def is_compiled() -> bool:
     """Whether the kernel is loaded or cached, so that `load` will be quick."""
-    return is_ready(descent.polish)
+    return bool(descent.polish.signatures) or _cache.is_sound()
 
 
 def load() -> None:
@@ -69,9 +70,11 @@ def load() -> None:
     Freshly compiled code is linked otherwise than cached code, and rounds otherwise. The search would magnify that.
     """
     with _loading:
-        if not descent.polish.signatures:
-            if not is_compiled() and descent.polish.stats.cache_path:
-                command = [sys.executable, "-c", f"from {__name__} import _call_both; _call_both()"]
+        if descent.polish.signatures:
+            return
+        with _cache.in_use():
+            if _cache.folder and not _cache.is_sound():
+                command = [sys.executable, "-P", "-c", f"from {__name__} import _call_both; _call_both()"]
                 subprocess.run(command, env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}, capture_output=True)
             _call_both()
 

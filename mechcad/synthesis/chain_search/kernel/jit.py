@@ -26,9 +26,3 @@ def entry(function: Any) -> Any:
     with suppress(RuntimeError):  # no folder can be written to, so each run compiles
         compiled.enable_caching()
     return compiled
-
-
-def is_ready(compiled: Any) -> bool:
-    """Whether an entry is in memory or in the cache on disk."""
-    folder = compiled.stats.cache_path
-    return bool(compiled.signatures or (folder and any(Path(folder).glob(f"*{compiled.py_func.__qualname__}*.nbc"))))
