@@ -7,6 +7,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import combinations, product
 from typing import Literal
 
 import numpy as np
@@ -20,6 +21,7 @@ FOUR_BAR_TYPES = ("crank-rocker", "drag-link", "rocker-crank", "double-rocker", 
 # By the joints round the loop, from the ground back to it.
 SLIDER_TYPES = {"RRRP": "slider-crank", "PRRR": "slider-crank", "RRPR": "swinging-block", "RPRR": "swinging-block"}
 SLIDER_TYPES |= {"RRPP": "scotch-yoke", "PPRR": "scotch-yoke", "PRRP": "double-slider"}
+LENGTH_DIGITS = 2  # lengths that decide a size are rounded, so that the noise of a turned drawing cannot tip them
 JointType = Literal["revolute", "prismatic", "cylindrical", "spherical"]
 
 
@@ -70,8 +72,27 @@ class Mechanism:
 
     @cached_property
     def size(self) -> float:
-        """The diagonal of the box round the joints: the scale for tolerances."""
-        return float(np.linalg.norm(np.ptp([joint.at for joint in self.joints.values()], axis=0))) or 1.0
+        """The greatest distance between two joints as drawn: the scale for tolerances."""
+        places = np.array([joint.at for joint in self.joints.values()])
+        return float(max(np.linalg.norm(places - place, axis=1).max() for place in places)) or 1.0
+
+    @cached_property
+    def longest_link(self) -> float:
+        """The length of the longest moving link. It sets the usual sizes, and is the same in every view."""
+        return max(map(self.length_of, self.links[1:]), default=0.0) or round(self.size, LENGTH_DIGITS)
+
+    def length_of(self, link: str) -> float:
+        """The greatest distance between two of a link's joints and points. A joint that slides counts as its line."""
+        joints = self.joints_of(link).values()
+        lines = [joint for joint in joints if joint.type in ("prismatic", "cylindrical")]
+        spots = [joint.at for joint in joints if joint not in lines]
+        spots += [point.at for point in self.points.values() if point.link == link]
+        offsets = [np.subtract(a, b) for a, b in combinations(spots, 2)]
+        for line, spot in product(lines, spots):
+            offset = np.subtract(spot, line.at)
+            offsets.append(offset - (offset @ line.axis) * np.array(line.axis))
+        across = np.eye(3) if self.plane is None else self.plane[:3, :2]
+        return round(max((math.hypot(*offset @ across) for offset in offsets), default=0.0), LENGTH_DIGITS)
 
     @cached_property
     def plane(self) -> Array | None:

@@ -12,6 +12,9 @@ from mechcad.findings import InputError, error, listing
 
 # The pin for a mechanism whose longest link is under each length.
 _PINS = ((50, 4), (220, 6), (350, 8), (500, 10), (800, 12), (1300, 16), (math.inf, 20))
+# A spatial mechanism's pins are held at one end, so they are thicker.
+_SPATIAL_PINS = ((50, 5), (75, 6), (150, 8), (200, 10), (270, 12), (380, 16), (math.inf, 20))
+_THINNEST_PRINTED_SHAFT = 6
 # Stock sheet in which a screw's head hides within one layer.
 _SHEETS = {2: 1.5, 2.5: 2, 3: 3, 4: 3, 5: 4, 6: 5, 8: 6, 10: 8, 12: 10, 16: 12, 20: 15}
 _SHEETS |= {24: 20, 30: 20, 36: 25}
@@ -56,6 +59,12 @@ def layer_gap(pin: float) -> float:
 def usual_sizes(fabrication: Fabrication, longest_link: float) -> Sizes:
     """The sizes that the layout tries first. The searches take their play and their room for joints from these."""
     return next(size_options(fabrication, longest_link))
+
+
+def usual_spatial_pin(process: Process, longest_link: float) -> float:
+    """The pin that the layout of a spatial mechanism tries first."""
+    usual = next(pin for length, pin in _SPATIAL_PINS if longest_link < length)
+    return max(usual, _THINNEST_PRINTED_SHAFT) if process == "print" else usual
 
 
 def size_options(fabrication: Fabrication, longest_link: float) -> Iterator[Sizes]:

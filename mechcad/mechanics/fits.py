@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from mechcad.catalogue.sizes import usual_sizes
+from mechcad.catalogue.sizes import usual_sizes, usual_spatial_pin
 from mechcad.design.fabrication import Fabrication, Process
-from mechcad.kinematics.measures import link_lengths
 from mechcad.mechanics.structure import Structure
 from mechcad.mechanism import Mechanism
 
@@ -14,7 +13,6 @@ LENGTH_TOLERANCE = {"laser": 0.1, "print": 0.2, "machine": 0.05}  # ± between t
 BEARING_GAP = {"bush": 0.02, "ball": 0.005}  # radial
 # Estimates of what the layouts choose, for use before there is one.
 SPATIAL_CLEARANCE = {"print": 0.25, "machine": 0.05}
-SPATIAL_PIN = 0.04  # of the mechanism's size
 HOUSING_LENGTH, SLIDE_LENGTH = 2.5, 4.0  # pin diameters
 
 
@@ -39,11 +37,11 @@ def usual_fits(fabrication: Fabrication, mechanism: Mechanism) -> Fits:
     """The fits that the layout tries first."""
     planar = mechanism.plane is not None
     if planar:
-        sizes = usual_sizes(fabrication, max(link_lengths(mechanism).values(), default=mechanism.size))
+        sizes = usual_sizes(fabrication, mechanism.longest_link)
         process, pin, clearance = sizes.process, sizes.pin, sizes.clearance
     else:
         process = "machine" if fabrication.process == "machine" else "print"
-        pin = fabrication.pin or min(max(SPATIAL_PIN * mechanism.size, 6.0), 20.0)
+        pin = fabrication.pin or usual_spatial_pin(process, mechanism.longest_link)
         clearance = fabrication.clearance or SPATIAL_CLEARANCE[process]
     gaps: dict[tuple[str, str], float] = {}
     radii, spans = {}, {}

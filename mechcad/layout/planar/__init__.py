@@ -6,8 +6,6 @@ sizes -> pins and slots -> a form for each link, a drive and a frame -> heights 
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from mechcad import units
 from mechcad.catalogue.sizes import Sizes, size_options
 from mechcad.findings import Finding, InputError, NoAnswer, error, listing, suggestion, warning
@@ -59,7 +57,7 @@ def _require_known_links(mechanism: Mechanism, brief: Brief) -> None:
 def _sized(sweep: Sweep, brief: Brief) -> Layout:
     """Uses the hardware that suits the mechanism, or else the largest that fits, or else an eccentric."""
     room = Room(sweep, brief)
-    usual, *smaller = (Stock(brief, sizes) for sizes in size_options(brief.fabrication, _longest_link(sweep.mechanism)))
+    usual, *smaller = (Stock(brief, sizes) for sizes in size_options(brief.fabrication, sweep.mechanism.longest_link))
 
     def attempt(stock: Stock, pinning: Pinning | None = None) -> Layout | NoAnswer | Tangled:
         try:
@@ -102,15 +100,6 @@ def _refusal(reasons: list[str]) -> NoAnswer:
     if reasons:
         message = f"No order of layers was found, since these cannot all hold: {listed(reasons)}."
     return NoAnswer(error("no-layering", message, "Change the proportions or the range to end one crossing."))
-
-
-def _longest_link(mechanism: Mechanism) -> float:
-    longest = 0.0
-    for link in mechanism.links[1:]:
-        places = [joint.at for joint in mechanism.joints_of(link).values()]
-        spots = np.array(places + [point.at for point in mechanism.points.values() if point.link == link])[:, :2]
-        longest = max(longest, float(np.linalg.norm(spots[:, None] - spots, axis=-1).max()))
-    return longest
 
 
 def _layout(built: Construction) -> Layout:

@@ -8,7 +8,7 @@ from functools import cached_property
 from mechcad import units
 from mechcad.catalogue import tables
 from mechcad.catalogue.materials import SHAFT_STEEL, Material, body_material
-from mechcad.catalogue.sizes import Sizes
+from mechcad.catalogue.sizes import Sizes, usual_spatial_pin
 from mechcad.design.fabrication import Drive
 from mechcad.findings import InputError, error, listing
 from mechcad.layout.brief import Brief
@@ -17,8 +17,6 @@ from mechcad.mechanism import GROUND
 POST_WIDTH = 1.6  # hub radii
 SKEW_THICKNESS = 0.8  # of a bar that is not in the plane of its hubs: faces that only graze make booleans fail
 _PINS = (4, 5, 6, 8, 10, 12, 16, 20, 30)
-_LARGEST_USUAL = 20  # only a load asks for more
-_USUAL_PIN, _USUAL_SIZE = 8, 180  # and a mechanism 16 times the size has a pin 8 times as thick
 _LOOSEST = 0.1  # of the pin: with a larger clearance a ball would pull out of its cap
 
 
@@ -115,8 +113,8 @@ class Gauge:
         return max(self.hub_length(4 if slides else 2.5), bearings)
 
 
-def gauges(brief: Brief, size: float) -> list[Gauge]:
-    """The gauge that suits a mechanism of this size and its loads, then the next thinner ones to fall back on."""
+def gauges(brief: Brief, longest_link: float) -> list[Gauge]:
+    """The gauge that suits a mechanism and its loads, then the next thinner ones to fall back on."""
     fabrication, least = brief.fabrication, brief.least
     process = fabrication.process or "print"
     if process == "laser":
@@ -127,8 +125,7 @@ def gauges(brief: Brief, size: float) -> list[Gauge]:
         pin for pin in _PINS if pin in tables.COLLARS and pin in (tables.BEARINGS if ball_bearings else tables.BUSHES)
     ]
     if fabrication.pin is None:
-        usual = min(stock, key=lambda pin: abs(math.log(pin / _USUAL_PIN / (size / _USUAL_SIZE) ** 0.75)))
-        usual = min(max(usual, 6 if process == "print" else 5), _LARGEST_USUAL)
+        usual = usual_spatial_pin(process, longest_link)
         needed = next((pin for pin in stock if pin >= max(least.pin.values(), default=0) - 1e-6), stock[-1])
         pins = [pin for pin in reversed(stock) if needed <= pin <= max(usual, needed)]
     else:

@@ -36,7 +36,8 @@ def lay_out_spatial(mover: Mover, brief: Brief) -> Layout:
     mechanism, motion = mover.mechanism, mover.motion(_inputs(mover))
     _check_drive(brief, mechanism)
     points = [name for name, point in mechanism.points.items() if point.link != GROUND]
-    options, site = gauges(brief, _size(motion)), site_of(brief, motion, _size(motion))
+    options = gauges(brief, mechanism.longest_link)
+    site = site_of(brief, motion, _size(motion))
     failures: list[tuple[Trial, Gauge]] = []
     for gauge in options:
         if failures and gauge is not options[-1] and site and is_hopeless(failures[-1][0], gauge.pin):

@@ -70,8 +70,8 @@ def test_the_structure_lies_in_the_solids_and_has_the_least_sizes(sited):
 
 def test_a_size_that_the_user_fixed_does_not_grow_and_a_grown_one_does_not_fall_back():
     least = LeastSizes(pin={"A": 11})
-    assert [gauge.pin for gauge in gauges(Brief(least=least), 500)] == [16, 12]
-    assert [gauge.pin for gauge in gauges(Brief(Fabrication(pin=6), least=least), 500)] == [6]
+    assert [gauge.pin for gauge in gauges(Brief(least=least), 350)] == [16, 12]
+    assert [gauge.pin for gauge in gauges(Brief(Fabrication(pin=6), least=least), 350)] == [6]
 
 
 def test_a_gas_strut_hangs_between_two_ball_joints():
