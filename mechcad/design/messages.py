@@ -40,7 +40,7 @@ def _fault(detail: ErrorDetails, place: Location) -> Fault:
         case "missing" if isinstance(place[-1], int):
             return _key(place[:-1]), f"has too few values ({len(given)})", "Add the rest."
         case "missing":
-            return key, "is missing", "Add it." if len(place) > 1 else "'mechcad new' lists templates to start from."
+            return key, "is missing", "Add it." if len(place) > 1 else "Add it, or start from a template."
         case "union_tag_not_found":
             return "task.kind", "is missing", suggestion("", TASKS)
         case "union_tag_invalid":

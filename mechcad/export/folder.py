@@ -69,7 +69,8 @@ def publish(stage: Path, folder: Path, passed: bool) -> None:
         message = (
             f"{folder} holds {', '.join(foreign[:5])}{more}, which mechcad did not write or which was edited since."
         )
-        raise InputError(error("would-overwrite", message, "Move that aside, or choose another folder with -o."))
+        remedy = "Move that aside, or build into another folder. The usual folder is called after the design's `name`."
+        raise InputError(error("would-overwrite", message, remedy))
     folder.mkdir(exist_ok=True)
     # If the process is killed among the moves, the next build still knows both sets of files for its own.
     _write_manifest(folder, {name: known.get(name, []) + new.get(name, []) for name in known | new}, passed_before)

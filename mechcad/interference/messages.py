@@ -15,10 +15,13 @@ SHOWN = 20  # of each kind; the report's `interference` lists them all
 SAFE_GAP = 0.2  # mm; the meshes alone settle a gap this wide
 
 
-def verdict_findings(verdict: Verdict, mechanism: Mechanism | None) -> list[Finding]:
-    """Errors for clashes, undecided pairs and parts that leave their box; warnings for near misses."""
+def verdict_findings(verdict: Verdict, mechanism: Mechanism | None, has_range: bool = False) -> list[Finding]:
+    """Errors for clashes, undecided pairs and parts that leave their box; warnings for near misses.
+
+    `has_range` says that the task has a `range`, which the user could narrow.
+    """
     return [
-        *_capped(verdict.clashes, lambda clash: _clash(clash, mechanism), "overlap"),
+        *_capped(verdict.clashes, lambda clash: _clash(clash, mechanism, has_range), "overlap"),
         *_capped(verdict.undecided, _undecided, "are undecided"),
         *([_outside(verdict.strays, mechanism)] if verdict.strays else []),
         *_capped(verdict.near_misses, lambda gap: _near_miss(gap, mechanism), "come too near"),
@@ -30,10 +33,10 @@ def _capped(items: Sequence[Item], word: Callable[[Item], Finding], predicate: s
         return [word(item) for item in items]
     shown = [word(item) for item in items[:SHOWN]]
     message = f"{len(items) - SHOWN} more pairs {predicate}."
-    return [*shown, Finding(shown[0].level, shown[0].code, message, "--json lists them all.")]
+    return [*shown, Finding(shown[0].level, shown[0].code, message, "The report lists them all, under `interference`.")]
 
 
-def _clash(clash: Clash, mechanism: Mechanism | None) -> Finding:
+def _clash(clash: Clash, mechanism: Mechanism | None, has_range: bool) -> Finding:
     message = f"{_parts(clash.parts)} overlap by {_figure(clash.volume, 'mm³')} at {_place(clash.at)}"
     if mechanism is None or clash.input is None:
         return error("clash", f"{message}.", "Move or trim one of them.")
@@ -41,7 +44,7 @@ def _clash(clash: Clash, mechanism: Mechanism | None) -> Finding:
     if clash.interval == mechanism.span:
         return error("clash", f"{message}, through the whole motion.", "Move or trim one of them.")
     ranges = listing(f"from {text(low)} to {text(high)}" for low, high in sorted(clash.intervals))
-    remedy = "Move or trim one of them, or keep task.range clear of these inputs."
+    remedy = "Move or trim one of them" + (", or keep task.range clear of these inputs." if has_range else ".")
     return error("clash", f"{message} when the input is {text(clash.input)}. They clash {ranges}.", remedy)
 
 

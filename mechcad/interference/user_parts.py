@@ -132,7 +132,7 @@ def _require_reference_position(bodies: Sequence[Body], mechanism: Mechanism) ->
             if joint.type == "revolute" and miss > LOOSE:
                 away = units.length(miss, ".1f")
                 message = f"In the file, '{link}' lies {away} or more from its joint {name} in the design."
-                remedy = "Save the assembly in the position and coordinates of assembly.step, and use the same --pick."
+                remedy = "Save it in the position and coordinates of assembly.step, and pick the same candidate."
                 raise InputError(error("wrong-position", message, remedy))
 
 

@@ -79,4 +79,4 @@ def _require_repeatable(mover: Mover, phases: Sequence[float]) -> None:
     for phase in phases:
         if not mover.reach.covers(np.add(single.span, phase)):
             message = f"The copy that is {single.input_text(phase)} ahead would lock: this input does not turn fully."
-            raise NoAnswer(error("locks", message, "Use a crank that turns fully, or smaller phases and range."))
+            raise NoAnswer(error("locks", message, "Use a crank that turns fully, or smaller phases and less motion."))

@@ -136,7 +136,7 @@ def play_findings(design: Design, mechanism: Mechanism, play: Play, error: float
             "may-fold",
             f"At input {input_spans(mechanism, play.inputs, play.folds)} the linkage is so near a change point or dead "
             "point that the gaps in its joints let it fold the wrong way.",
-            "Keep the range away from there, use closer fits, or add a stop or a spring.",
+            "Keep the motion away from there, use closer fits, or add a stop or a spring.",
         )
 
 

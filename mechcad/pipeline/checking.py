@@ -40,7 +40,7 @@ def check_interference(run: Run, clearance: float = 0.0, progress: Progress | No
     within = run.design.require.within if run.design else None
     check = partial(check_motion, clearance=clearance, progress=progress, within=within, confined=_confined(run))
     verdict = check(run.bodies, run.candidate.mover)
-    findings = verdict_findings(verdict, mechanism)
+    findings = verdict_findings(verdict, mechanism, has_range=hasattr(run.design and run.design.task, "range"))
     for name, instances in run.layout.settings.items() if run.layout else ():
         bodies = [*assemble(instances, run.solids, mechanism.links), *run.bodies[len(instances) :]]
         other = check(bodies, mover_for(mechanism.in_setting(name)))

@@ -19,7 +19,7 @@ def actuator_eyes(mechanism: Mechanism) -> tuple[str, str]:
         message = f'fabrication.drive = "actuator" needs an input that slides between two eyes, but {reason}.'
         return InputError(error("no-cylinder", message, remedy))
 
-    sketch = "Give the input slide two links of its own, each with one pin: `mechcad new hatch` shows how."
+    sketch = "Give the input slide two links of its own, each with one pin: the template 'hatch' shows how."
     if not slide.slides:
         raise refusal(f"the input {name} turns", 'Use "stepper", "servo" or "motor" for a turning input.')
     eyes: list[str] = []

@@ -21,7 +21,7 @@ def make_solids(run: Run) -> Run:
         other, trouble = _attempt(choosing(run, index))
         if trouble is None and other.bodies:
             message = f"Candidate {index + 1} is used, since a better one cannot be made: {hindrance.message}"
-            return other.noting([warning("next-candidate", message, f"Give --pick {index + 1} to the other commands.")])
+            return other.noting([warning("next-candidate", message, f"To keep it, set choose.pick = {index + 1}.")])
     return first
 
 

@@ -146,5 +146,5 @@ def _drive_findings(mechanism: Mechanism, trial: Trial) -> Iterator[Finding]:
         yield error("drive-too-weak", message, f"Lower the speed or the load, add a spring, or {other}.")
     if drive and drive.kind == "servo" and (turn := mechanism.span[1] - mechanism.span[0]) > math.pi + 1e-9:
         message = f"The input turns through {math.degrees(turn):.0f} deg, and an ordinary servo only through 180 deg."
-        remedy = "Buy its 270 degree or continuous version, shorten the range, or use a stepper."
+        remedy = "Buy its 270 degree or continuous version, ask for less motion, or use a stepper."
         yield warning("servo-travel", message, remedy)

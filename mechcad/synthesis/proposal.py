@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mechcad.design import Design
+from mechcad.design.targets import targets_outside
 from mechcad.findings import Finding, error, warning
 from mechcad.geometry import Array, carry, flat, wrapped
 from mechcad.kinematics.measures import Stroke
@@ -122,7 +123,12 @@ def nothing_feasible(message: str, *remedies: str) -> Finding:
 
 
 def more_links(design: Design) -> str:
-    """Advice for a poor fit, where the design has not tried it."""
-    require = design.require
+    """Advice for a poor fit: more links, where the design has not tried them and they can help."""
+    require, task = design.require, design.task
+    if outside := targets_outside(design):
+        return f"No linkage can reach {outside[0]}, which lies outside require.within. Move it, or enlarge the box."
     allowed = (require.link_count or require.max_links or 4) > 4
-    return "" if allowed or require.type else "More links can fit more closely: set require.max_links = 6 or 8."
+    has_rates = task.kind == "guidance" and any(pose.rates for pose in task.poses)  # longer chains take none
+    if allowed or require.type or has_rates:
+        return ""
+    return "More links can fit more closely: set require.max_links = 6 or 8."

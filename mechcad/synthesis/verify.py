@@ -210,5 +210,5 @@ def _cautions(mover: Mover, worst_input: float, worst_angle: float) -> Iterator[
         effect = "may bind under load" if worst_angle > LOCKING else "is likely to lock"
         message = f"The transmission angle falls to {degrees(worst_angle):.1f} deg at input "
         message += f"{mechanism.input_text(worst_input)}, so the linkage {effect} there."
-        remedy = "Keep the load light, narrow the range, or set require.min_transmission_angle."
+        remedy = "Keep the load light, or ask for less motion. A search keeps to require.min_transmission_angle."
         yield warning("poor-transmission", message, remedy)

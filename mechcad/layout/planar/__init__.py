@@ -40,7 +40,7 @@ def lay_out_planar(mover: Mover, brief: Brief) -> Layout:
         layout = _sized(sweep, replace(brief, keep_outs=()))
         message = f"The parts could not be steered round your own solids. {refusal.findings[0].message}"
         remedy = (
-            "Move or trim what is named, pick another candidate, or keep the linkage away from it with "
+            "Move or trim what is named, or move the linkage. A search keeps away from it if you give "
             "require.fixed_pivots_in, moving_pivots_in or within."
         )
         note = warning("in-the-way", message, remedy)
@@ -99,7 +99,7 @@ def _refusal(reasons: list[str]) -> NoAnswer:
     message = "The search for an order of layers gave up, without showing that there is none."
     if reasons:
         message = f"No order of layers was found, since these cannot all hold: {listed(reasons)}."
-    return NoAnswer(error("no-layering", message, "Change the proportions or the range to end one crossing."))
+    return NoAnswer(error("no-layering", message, "Change the proportions, or ask for less motion, to end a crossing."))
 
 
 def _layout(built: Construction) -> Layout:
@@ -152,7 +152,7 @@ def _cautions(built: Construction) -> Iterator[Finding]:
     for name, short in built.site.set_back.items():
         where = f"its plate stops {units.length(short, '.1f')} short of it" if short > 0 else "it has no hole"
         message = f"Point {name} comes too near another link of its plane, so {where}."
-        yield warning("set-back", message, "Shorten the range if the two need not come so close.")
+        yield warning("set-back", message, "Ask for less motion if the two need not come so close.")
     plates = [panel for panel in built.panels if not panel.cylinder]
     web, thickness = min(
         (((built.width(p) - built.pins[name].joinery.hole) / 2, p.thickness) for p in plates for name in p.pins),

@@ -168,7 +168,7 @@ def add_slides(pinning: Pinning, sweep: Sweep, stock: Stock, cylinders: Mapping[
             pin = max(first.joinery.sizes.pin, second.joinery.sizes.pin)
             apart, room = (units.length(each, ".3g") for each in (distance, needed))
             message = f"{which} are {apart} apart on '{link}', and with a {units.stock(pin)} pin they need {room}."
-            remedy = "Scale the design up, set a smaller fabrication.pin or thickness, or pick another candidate."
+            remedy = "Scale the design up, set a smaller fabrication.pin or thickness, or try any other candidate."
             raise NoAnswer(error("joints-too-close", message, remedy))
     # Slides on the frame go last: their slots have the most freedom to move aside.
     for name in sorted(joints, key=lambda name: GROUND in joints[name].links):
@@ -208,7 +208,9 @@ def _add_slide(pinning: Pinning, name: str, sweep: Sweep, stock: Stock) -> None:
                 pinning.others.setdefault(guide, []).append(slot)
             return
     message = f"There is no room for the slot of joint {name} beside the other holes of its links."
-    raise NoAnswer(error("no-room-for-slot", message, "Move the joint's `at` aside, or set a smaller fabrication.pin."))
+    raise NoAnswer(
+        error("no-room-for-slot", message, "Set a smaller fabrication.pin. In a sketch, move the joint aside.")
+    )
 
 
 def _guide_posts(pinning: Pinning, ends: tuple[complex, complex], joinery: Joinery) -> tuple[Pin, ...]:

@@ -116,7 +116,7 @@ class BallJoint:
                 f"still holds its ball allows {math.degrees(greatest_tilt(gauge)):.1f} deg."
             )
             raise NoAnswer(
-                error("ball-tilt", message, "Shorten the range, lengthen the rod, or pick another candidate.")
+                error("ball-tilt", message, "Ask for less motion, lengthen the rod, or try any other candidate.")
             )
 
     @property

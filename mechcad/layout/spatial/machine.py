@@ -160,10 +160,10 @@ def _no_room(conflicts: list[Conflict], motion: Motion, gauge: Gauge) -> Finding
         message = f"No way was found to keep the parts inside require.within, {even}. "
         message += f"At best, {first.label} passes {second.label.removesuffix(' of require.within')} by {lack}{when}."
         return error("outside-box", message, "Make the box larger on that side, or the design smaller.")
-    goal, remedy = "keep the parts clear of each other", "Scale the design up, shorten the range"
+    goal, remedy = "keep the parts clear of each other", "Scale the design up, ask for less motion"
     if second.kind >= Kind.USERS:
-        goal, remedy = f"lead the parts round {second.label}", "Move or trim it, shorten the range"
+        goal, remedy = f"lead the parts round {second.label}", "Move or trim it, ask for less motion"
     message = (
         f"No way was found to {goal}, {even}. At best, {first.label} and {second.label} lack {lack} of room{when}."
     )
-    return error("no-room", message, f"{remedy}, set a smaller fabrication.pin, or pick another candidate.")
+    return error("no-room", message, f"{remedy}, set a smaller fabrication.pin, or try any other candidate.")

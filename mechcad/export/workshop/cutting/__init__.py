@@ -105,7 +105,7 @@ def _cut_list(name: str, layout: Layout, sheets: list[str], coupon_texts: list[E
     layers = "Cut the layer CUT, and engrave the layer ENGRAVE." if engrave else "Every line is a cut."
     allowance = (
         f"The lines allow for a kerf of {number(kerf)} mm already. If your cutting service or its software allows for "
-        "kerf itself, build again with --set fabrication.kerf=0."
+        "kerf itself, build again with fabrication.kerf = 0."
         if kerf
         else "The lines are the parts' true edges, so the cutter must allow for its kerf."
     )
