@@ -17,6 +17,7 @@ from mechcad.export.report import report
 from mechcad.export.saved_design import save_design
 from mechcad.export.summary import findings_text, summary
 from mechcad.findings import Finding, InputError, Progress, error, suggestion
+from mechcad.pipeline.saved_choice import with_saved_choice
 from mechcad.run import Run
 from mechcad.synthesis.control import SearchControl
 
@@ -199,7 +200,7 @@ def _is_motion_table(content: bytes) -> bool:
 def _solved(design: Design | Source, pick: int | None, search: _Search) -> Run:
     loaded = _loaded(design)
     with search or nullcontext(SearchControl()) as control:
-        return pipeline.solve(loaded, pick, control)
+        return with_saved_choice(pipeline.solve(loaded, pick, control))
 
 
 def _loaded(design: Design | Source) -> Design:

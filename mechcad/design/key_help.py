@@ -49,7 +49,7 @@ KEY_HELP: dict[str, dict[str, str]] = {
         "settings": "Second places for a pin, for an adjustable linkage.",
     },
     "JointEntry": {
-        "links": "The links that it joins. The frame is 'ground'.",
+        "links": "The links that it joins. The frame is 'ground'. With one link, that link ends here in the air.",
         "at": _SPOT["at"],
         "type": "A pin, a slide, both at once, or a ball.",
         "axis": "The direction of the pin or of the slide.",
@@ -137,6 +137,7 @@ KEY_HELP: dict[str, dict[str, str]] = {
     "Choose": {
         "near": "The fixed pivots that you want, the input's first.",
         "by": "What makes a candidate the best. 'as-built' is the least error plus play.",
+        "linkage": "The candidate whose joints lie at these places. The editor writes it when you click one.",
         "pick": "The candidate's number, from 1.",
     },
     "Search": {"effort": "A multiple of the usual amount of work.", "seed": "Another seed gives other answers."},

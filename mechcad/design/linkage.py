@@ -3,13 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator
 
 from mechcad.design import limits
 from mechcad.design.values import (
-    NUMBER_OR_TEXT,
     AnyCase,
     Direction,
     Name,
@@ -19,6 +18,7 @@ from mechcad.design.values import (
     angle_in_radians,
     context,
     length_in_mm,
+    measured_in,
     ordered_range,
 )
 from mechcad.findings import suggestion
@@ -29,7 +29,7 @@ Fault = tuple[str, str, str]  # the key, what is wrong with it, and the cure
 
 
 class JointEntry(Section):
-    links: tuple[Name, ...] = Field(min_length=2, max_length=limits.JOINTS)
+    links: tuple[Name, ...] = Field(min_length=1, max_length=limits.JOINTS)
     at: Place
     type: Annotated[JointType, AnyCase] = "revolute"
     axis: Direction = Z
@@ -57,7 +57,7 @@ class LinkageTask(Section):
     input: Name
     output: Name | None = None
     points: dict[Name, PointEntry] = Field({}, max_length=limits.JOINTS)
-    range: tuple[Annotated[float, NUMBER_OR_TEXT], Annotated[float, NUMBER_OR_TEXT]] | None = None
+    range: tuple[Annotated[float, measured_in("input")], Annotated[float, measured_in("input")]] | None = None
     lengths: dict[str, Size] = Field({}, max_length=4 * limits.JOINTS)
     settings: dict[Name, SettingEntry] = Field({}, max_length=8)
 
@@ -76,18 +76,30 @@ class LinkageTask(Section):
         return ordered_range((angle_in_radians(ends[0]), angle_in_radians(ends[1])), limits.RANGE_TURNS * math.tau)
 
     def sketch(self) -> Mechanism:
+        """A pin with only one link joins nothing. It is where that link ends in the air, and so becomes a point."""
         spelling = self._link_spellings()
+        joints = {
+            name: Joint(tuple(spelling[link] for link in entry.links), vec(entry.at), entry.type, vec(entry.axis))
+            for name, entry in self.joints.items()
+        }
+        points = {n: Point(matching(p.link, set(spelling.values())), vec(p.at)) for n, p in self.points.items()}
+        ends = {name: Point(joint.links[0], joint.at) for name, joint in joints.items() if len(joint.links) == 1}
         return Mechanism(
-            {
-                n: Joint(tuple(spelling[k] for k in j.links), vec(j.at), j.type, vec(j.axis))
-                for n, j in self.joints.items()
-            },
+            {name: joint for name, joint in joints.items() if name not in ends},
             matching(self.input, self.joints),
-            {n: Point(matching(p.link, set(spelling.values())), vec(p.at)) for n, p in self.points.items()},
+            points | ends,
             self.output and matching(self.output, self.joints),
             self.range,
             {name: Setting(matching(s.joint, self.joints), vec(s.at)) for name, s in self.settings.items()},
         )
+
+    def placed_as(self, mechanism: Mechanism) -> Self:
+        """With the places and axes of a mechanism that was made from this sketch."""
+        changes: dict[str, dict[str, Any]] = {name: {"at": point.at} for name, point in mechanism.points.items()}
+        changes |= {name: {"at": joint.at, "axis": joint.axis} for name, joint in mechanism.joints.items()}
+        joints = {name: entry.model_copy(update=changes[name]) for name, entry in self.joints.items()}
+        points = {name: entry.model_copy(update=changes[name]) for name, entry in self.points.items()}
+        return self.model_copy(update={"joints": joints, "points": points})
 
     def pair_lengths(self) -> dict[tuple[str, str], float]:
         return {self._ends(key): length for key, length in self.lengths.items()}
@@ -95,6 +107,9 @@ class LinkageTask(Section):
     def faults(self) -> Iterator[Fault]:
         """What is wrong between the keys, once each is valid by itself."""
         sketch = self.sketch()
+        if end_faults := list(self._end_faults(sketch)):
+            yield from end_faults
+            return
         yield from _joint_faults(sketch)
         yield from _reference_faults(sketch)
         is_flat = not any(joint.at[2] for joint in sketch.joints.values())
@@ -110,6 +125,17 @@ class LinkageTask(Section):
             elif ends[0] == ends[1] or frozenset(ends) in seen:
                 yield place, "repeats a name or an earlier length", "Remove it."
             seen.add(frozenset(ends))
+
+    def _end_faults(self, sketch: Mechanism) -> Iterator[Fault]:
+        """Only a plain pin, on a link that is joined somewhere else, can be an end in the air."""
+        for name in (name for name in self.joints if name not in sketch.joints):
+            key, link = f"joints.{name}.links", sketch.points[name].link
+            if name in self.points:
+                yield f"points.{name}", "has the name of a joint", "Rename one of them."
+            elif self.joints[name].type != "revolute" or name in (sketch.input, sketch.output):
+                yield key, "has only one link, so nothing moves there", "Add the link that it joins, or 'ground'."
+            elif link not in sketch.links:
+                yield key, f"has only the link '{link}', which is joined to nothing", "Add the link that it joins."
 
     def _ends(self, key: str) -> tuple[str, str]:
         """Names may hold hyphens themselves, so try each one as the divider."""

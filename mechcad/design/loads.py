@@ -20,6 +20,7 @@ from mechcad.design.values import (
     Place,
     Section,
     context,
+    measured_in,
     quantity,
 )
 from mechcad.geometry import Vec, vec
@@ -125,8 +126,8 @@ _TWO_OR_THREE = Field(min_length=2, max_length=3)
 ForceVector = Annotated[tuple[Force, ...], _TWO_OR_THREE, AfterValidator(vec)]
 Gravity = Annotated[tuple[Acceleration, ...], _TWO_OR_THREE, AfterValidator(vec)]
 Torque = Annotated[Vec, PlainValidator(_torque, json_schema_input_type=float | str | list[float | str])]
-Speed = Annotated[ByInput, PlainValidator(_speed), NUMBER_OR_TEXT]
-InputValue = Annotated[ByInput, PlainValidator(_input), NUMBER_OR_TEXT]
+Speed = Annotated[ByInput, PlainValidator(_speed), measured_in("speed")]
+InputValue = Annotated[ByInput, PlainValidator(_input), measured_in("input")]
 Effort = Annotated[ByInput, PlainValidator(_effort), NUMBER_OR_TEXT]
 
 

@@ -6,20 +6,23 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
 
+from mechcad.design import limits
 from mechcad.design.loads import Effort
 from mechcad.design.values import (
-    NUMBER_OR_TEXT,
     Angle,
     AnyCase,
     Box,
     Gap,
+    Name,
     Number,
+    Place,
     Place2,
     Section,
     Size,
     angle_in_radians,
     context,
     length_in_mm,
+    measured_in,
     word_form,
 )
 from mechcad.findings import suggestion
@@ -54,8 +57,8 @@ class Require(Section):
     type: Annotated[str, AfterValidator(_mechanism_type)] | None = None
     min_transmission_angle: Angle | None = None
     # In the unit of the task's error: radians where the task turns an output, else millimetres.
-    max_error: Annotated[float, Field(gt=0), BeforeValidator(_task_error), NUMBER_OR_TEXT] | None = None
-    max_play: Annotated[float, Field(gt=0), BeforeValidator(_task_error), NUMBER_OR_TEXT] | None = None
+    max_error: Annotated[float, Field(gt=0), BeforeValidator(_task_error), measured_in("output")] | None = None
+    max_play: Annotated[float, Field(gt=0), BeforeValidator(_task_error), measured_in("output")] | None = None
     max_effort: Effort | None = None
     safety: Annotated[Number, Field(gt=0)] = 2.0
     max_links: Annotated[int, Field(ge=4, le=12)] | None = None
@@ -100,6 +103,7 @@ class Choose(Section):
     near: tuple[Place2, ...] | None = Field(default=None, min_length=1, max_length=3)
     by: Annotated[Literal["as-built", "error", "transmission", "size", "effort"], AnyCase] = "as-built"
     pick: Annotated[int, Field(ge=1)] | None = None
+    linkage: dict[Name, Place] = Field(default={}, max_length=limits.JOINTS)
 
 
 class Search(Section):

@@ -8,7 +8,6 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 from mechcad.design import limits
 from mechcad.design.linkage import LinkageTask
 from mechcad.design.values import (
-    NUMBER_OR_TEXT,
     Angle,
     AnyCase,
     Direction,
@@ -25,6 +24,7 @@ from mechcad.design.values import (
     angle_in_radians,
     context,
     length_in_mm,
+    measured_in,
 )
 
 MOST_TIME_RATIO = 100
@@ -70,8 +70,8 @@ def _note_output(info: ValidationInfo, slides: bool) -> None:
         info.context["output_slides"] = slides
 
 
-InputValue = Annotated[float, _value_of("input"), NUMBER_OR_TEXT]
-OutputValue = Annotated[float, _value_of("output"), NUMBER_OR_TEXT]
+InputValue = Annotated[float, _value_of("input"), measured_in("input")]
+OutputValue = Annotated[float, _value_of("output"), measured_in("output")]
 
 
 class FunctionTask(TableTask):

@@ -119,13 +119,21 @@ def _name(text: str) -> str:
     return name
 
 
+def measured_in(unit: str) -> WithJsonSchema:
+    """A number or a text. `x-unit` says what a bare number follows `units` as, so that the editor can convert it.
+
+    It is always a length for "length". For "input", "output" and "speed" that depends on whether that joint slides.
+    """
+    return WithJsonSchema({"type": ["number", "string"], "x-unit": unit})
+
+
 NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
 AnyCase = BeforeValidator(word_form)
 Name = Annotated[str, AfterValidator(_name)]
 Number = Annotated[float, BeforeValidator(lambda value: quantity(value, {}, 1, "1.5"))]
-Length = Annotated[float, BeforeValidator(_length), NUMBER_OR_TEXT]
-Size = Annotated[float, Field(gt=0), BeforeValidator(_length), NUMBER_OR_TEXT]
-Gap = Annotated[float, Field(ge=0), BeforeValidator(_length), NUMBER_OR_TEXT]
+Length = Annotated[float, BeforeValidator(_length), measured_in("length")]
+Size = Annotated[float, Field(gt=0), BeforeValidator(_length), measured_in("length")]
+Gap = Annotated[float, Field(ge=0), BeforeValidator(_length), measured_in("length")]
 Angle = Annotated[float, BeforeValidator(angle_in_radians), NUMBER_OR_TEXT]
 Place2 = tuple[Length, Length]
 Place = Annotated[tuple[Length, ...], Field(min_length=2, max_length=3), AfterValidator(vec)]

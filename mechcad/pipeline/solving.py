@@ -5,6 +5,7 @@ from dataclasses import replace
 from mechcad import units
 from mechcad.design import Design
 from mechcad.findings import Finding, InputError, error
+from mechcad.kinematics.assembled import assembled
 from mechcad.mechanics.analysis import LOAD_CODES, design_loads, load_findings
 from mechcad.mechanics.copies import repeated_case
 from mechcad.mechanics.fits import Fits, usual_fits
@@ -19,6 +20,7 @@ from mechcad.synthesis.verify import Candidate
 
 @units.in_own_units
 def solve(design: Design, pick: int | None = None, control: SearchControl | None = None) -> Run:
+    design = assembled(design)
     solution = with_copies(design, find_candidates(design, control))
     picked = pick is not None or design.choose.pick is not None
     count, run = len(solution.candidates), Run(design.name, design, solution, picked=picked)
