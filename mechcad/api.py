@@ -99,7 +99,8 @@ class Result:
     def _repr_svg_(self) -> str | None:
         from mechcad.export.viewing.sketch import sketch_svg
 
-        return sketch_svg(self._run.candidate) if self._run.candidate else None
+        run = self._run
+        return sketch_svg(run.candidate, run.design.operation.gravity) if run.design and run.candidate else None
 
 
 def solve(design: Design | Source, *, pick: int | None = None, _search: _Search = None) -> Result:

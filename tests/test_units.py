@@ -23,7 +23,6 @@ STAY_METRIC = {
     "layout/hardware/": "names of bought parts",
     "export/workshop/": "cut files and drawings say that they are in millimetres",
     "export/viewing/motion_table.py": "data, as the report is",
-    "export/viewing/page/": "",
 }
 NO_LENGTH_OF_THE_DESIGN = (
     "A coil spring's stiffness",

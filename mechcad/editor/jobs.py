@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from mechcad import pipeline
+from mechcad import pipeline, units
 from mechcad.design import load
 from mechcad.editor.builder import Builder
 from mechcad.editor.following import Pivots, followed
@@ -154,7 +154,8 @@ def _watcher(job: Job) -> Callable[[SearchProgress], None]:
         event: Event = {"step": progress.note or "Searching", "done": progress.done, "total": progress.total}
         if progress.best is not None and progress.best is not shown and time.monotonic() > due:
             shown, due = progress.best, time.monotonic() + BEST_SO_FAR_SECONDS
-            run = pipeline.solve(load({"task": sketch_of(progress.best, 1.0)}))
+            sketch = sketch_of(progress.best, units.MILLIMETRES[units.current()])
+            run = pipeline.solve(load({"units": units.current(), "task": sketch}))
             event["best"] = scene_data(run) if run.candidate else None
         job.emit({**event, "error": progress.error, "unit": progress.unit})
 

@@ -18,7 +18,7 @@ from mechcad.export.report import report
 from mechcad.export.viewing.page.plots import plots_data
 from mechcad.export.viewing.page.region import region_content, region_of
 from mechcad.export.viewing.page.scene import scene_data
-from mechcad.export.viewing.page.summary import has_targets, spot_list, verdict_cards
+from mechcad.export.viewing.page.summary import error_figures, has_targets, spot_list, verdict_cards
 from mechcad.findings import Finding, MechcadError, error, listing
 from mechcad.geometry import Vec, Z, carry, vec
 from mechcad.kinematics.repeat import first_copy
@@ -60,7 +60,8 @@ def solution_view(run: Run, only_chosen: bool = False) -> dict[str, Any]:
         {
             **{key: figures.get(key) for key in _FIGURES},
             "hasTargets": has_targets(candidate),
-            "size": candidate.mechanism.size,
+            "misses": error_figures(candidate, run.design),
+            "size": candidate.size,
             "sketch": sketch_of(_one_copy(candidate, run.design), MILLIMETRES[run.design.units]),
             "scene": scene_data(run if index == run.chosen else Run(run.name, run.design, run.solution, index)),
         }

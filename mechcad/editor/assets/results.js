@@ -25,12 +25,12 @@ function amount(design, value, unit) {
 
 /** Rows of a label, a value, its meaning, and whether it is poor. */
 function figuresOf(design, candidate) {
-  const { hasTargets, error, play, error_unit: unit, min_transmission_angle: angle, size } = candidate;
+  const { hasTargets, misses, play, error_unit: unit, min_transmission_angle: angle, size } = candidate;
   return [
-    hasTargets && ["Error", amount(design, error, unit), "How far it misses the task, if it were made perfectly."],
+    ...(hasTargets ? misses : []).map(([name, miss]) => [name, amount(design, miss, unit), "How far it misses the task, if it were made perfectly."]),
     ["Play", amount(design, play, unit), "How far the gaps in its joints let the output wander."],
     ["Transmission", amount(design, angle, "deg"), "The least transmission angle. 90° is best, and under 30° it may bind.", angle < POOR_TRANSMISSION],
-    ["Size", amount(design, size, "mm"), "Across its joints, from corner to corner."],
+    ["Size", amount(design, size, "mm"), "Across the room that its joints and traced points sweep, from corner to corner."],
   ].filter(Boolean);
 }
 

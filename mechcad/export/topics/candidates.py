@@ -96,7 +96,8 @@ def _table(run: Run) -> Iterator[str]:
     yield f"{run.name}: {count(len(solution.candidates), 'candidate')}{rejected}"
     marks = [f"{'*' if index == run.chosen else ' '} {index + 1}" for index in range(len(solution.candidates))]
     listed = [*zip(marks, solution.candidates, strict=True), *(("  -", each) for each in solution.rejected)]
-    heading = ("  #", "type", "error", "play", "transmission", f"links, {units.current()}", "input range", "")
+    error = "rms error" if design.task.kind == "path" else "error"
+    heading = ("  #", "type", error, "play", "transmission", f"links, {units.current()}", "input range", "")
     table = [heading, *((mark, *_cells(each, has_task)) for mark, each in listed)] if listed else []
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for cells in table:

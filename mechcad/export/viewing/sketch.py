@@ -1,10 +1,11 @@
 """A small SVG picture of a candidate in its reference position, with its path and targets."""
 
+from collections.abc import Sequence
 from html import escape
 
 import numpy as np
 
-from mechcad.export.viewing.stick_figure import PAPER, TARGET, Stroke, front_view, link_strokes, task_strokes
+from mechcad.export.viewing.stick_figure import PAPER, TARGET, Stroke, link_strokes, task_strokes, upright_view
 from mechcad.geometry import Array, box_round, rotation
 from mechcad.synthesis.verify import Candidate
 
@@ -12,10 +13,10 @@ WIDTH, HEIGHT, MARGIN = 340, 255, 24
 SPATIAL_YAW, SPATIAL_PITCH = -0.55, 0.42  # rad: the first view of anything that is not planar
 
 
-def sketch_svg(candidate: Candidate) -> str:
+def sketch_svg(candidate: Candidate, gravity: Sequence[float] | None = None) -> str:
     """One self-contained <svg> element, fit for a file, a page or a notebook."""
     mechanism = candidate.mechanism
-    view = front_view(mechanism)
+    view = upright_view(mechanism, gravity)
     if mechanism.plane is None:
         view = turned_view(SPATIAL_YAW, SPATIAL_PITCH) @ view
     strokes = [s for s in (*link_strokes(candidate), *task_strokes(candidate)) if np.isfinite(s.points).all()]

@@ -1,14 +1,15 @@
 """A mechanism and its task as strokes that ride on links. The sketch and the report page both draw these."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mechcad.geometry import Array, carry, inverse
+from mechcad.geometry import Array, carry, inverse, unit
 from mechcad.kinematics import mover_for
 from mechcad.kinematics.motion import Mover
 from mechcad.layout.colours import Colour, link_colour
@@ -18,6 +19,9 @@ from mechcad.synthesis.verify import Candidate
 
 INK, PAPER, FRAME, PATH, TARGET = "#1d2530", "#ffffff", "#8a93a0", "#38424f", "#7a2e8e"
 MARK = 0.045  # the size of blocks, axles and feet, as a share of the mechanism's
+OBSTACLE = "#b9c0ca"
+LEVEL = 1e-6  # gravity with a smaller share in the plane: the mechanism lies flat
+STEEP = 0.9  # the cosine at which x is too near the vertical to point to the right
 MOST_NUMBERED = 12
 MOST_DOTS = 240
 
@@ -43,6 +47,30 @@ def front_view(mechanism: Mechanism | None) -> Array:
     if mechanism is None or mechanism.plane is None:
         return np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
     return mechanism.plane[:3, :3].T
+
+
+def upright_view(mechanism: Mechanism | None, gravity: Sequence[float] | None) -> Array:
+    """The front view, turned so that gravity points down. A planar mechanism still faces the eye."""
+    front = front_view(mechanism)
+    right, _, toward = front
+    up = -np.array(gravity or (0.0, 0.0, 0.0))
+    weight = np.linalg.norm(up)
+    if mechanism and mechanism.plane is not None:
+        up -= (up @ toward) * toward
+    if np.linalg.norm(up) <= LEVEL * weight:
+        return front
+    up = unit(up)
+    if not (mechanism and mechanism.plane is not None):
+        toward = unit(np.cross(right, up)) if abs(right @ up) < STEEP else unit(toward - (toward @ up) * up)
+    return np.array([np.cross(up, toward), up, toward])
+
+
+def box_strokes(box: Sequence[Sequence[float]]) -> Iterator[Stroke]:
+    """The six faces of a box that stands still."""
+    low, high = np.array(box)
+    for axis, side in product(range(3), (0, 1)):
+        corners = np.roll([[side, 0, 0], [side, 1, 0], [side, 1, 1], [side, 0, 1]], axis, axis=1)
+        yield Stroke("area", GROUND, low + corners * (high - low), OBSTACLE, 1)
 
 
 def link_strokes(candidate: Candidate) -> list[Stroke]:

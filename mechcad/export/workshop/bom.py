@@ -3,6 +3,7 @@
 import csv
 import textwrap
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import astuple, dataclass, fields
 from itertools import groupby
 from pathlib import Path
@@ -23,6 +24,8 @@ from mechcad.layout.shapes import Ball, Circle, Plate, Turned
 from mechcad.mechanism import OBSTACLES
 from mechcad.run import Run
 
+Times = Callable[..., str]  # from lengths in millimetres to words, such as "40 x 12 x 3"
+
 
 @dataclass(frozen=True)
 class Row:
@@ -39,8 +42,15 @@ class Row:
     file: str
 
 
-def parts_list(run: Run) -> list[Row]:
-    """A row for each of `Layout.parts`, then the user's own solids. The quantities add up to the assembly's solids."""
+def _times(*lengths: float) -> str:
+    return " x ".join(map(number, lengths))
+
+
+def parts_list(run: Run, times: Times = _times) -> list[Row]:
+    """A row for each of `Layout.parts`, then the user's own solids. The quantities add up to the assembly's solids.
+
+    `times` writes the measured size of a part. A bought part keeps the size that it is sold by.
+    """
     assert run.layout is not None
     parts, rows = run.layout.parts, list[Row]()
     stems = part_stems(parts)
@@ -48,9 +58,9 @@ def parts_list(run: Run) -> list[Row]:
         solid = run.solids[part]
         mass = round(solid.Volume() * part.material.density / 1000, 3)
         file = {"cut": f"cut/{stems[part]}.dxf", "made": f"parts/{stems[part]}.step", "bought": ""}[part.source]
-        size = part.size or _size(part, solid)
+        size = part.size or _size(part, solid, times)
         rows.append(Row(item, part.name, quantity, part.source, part.standard, size, part.material.name, mass, file))
-    for (name, source, size), bodies in _users_own(run).items():
+    for (name, source, size), bodies in _users_own(run, times).items():
         quantity = sum(len(body.shape.Solids()) for body in bodies)
         rows.append(Row(len(rows) + 1, name, quantity, source, "", size, "", None, ""))
     return rows
@@ -65,13 +75,13 @@ def item_of_each_body(run: Run) -> dict[Body, int]:
     }
 
 
-def _users_own(run: Run) -> dict[tuple[str, str, str], list[Body]]:
+def _users_own(run: Run, times: Times = _times) -> dict[tuple[str, str, str], list[Body]]:
     """Attachments and obstacles, which follow the layout's own bodies, by name, source and size."""
     assert run.layout is not None
     groups = defaultdict(list)
     for body in run.bodies[len(run.layout.instances) :]:
         source = "obstacle" if body.link == OBSTACLES else "attachment"
-        groups[body.part, source, _times(*_extents(body.shape))].append(body)
+        groups[body.part, source, times(*_extents(body.shape))].append(body)
     return groups
 
 
@@ -118,17 +128,17 @@ def _assembly_order(name: str, layout: Layout) -> str:
     return "\n".join([*lines, ""])
 
 
-def _size(part: Part, solid: cq.Shape) -> str:
+def _size(part: Part, solid: cq.Shape, times: Times) -> str:
     length, width, height = _extents(solid)
     match part.shape:
         case Ball():
-            return f"Ø{number(height)}"
+            return f"Ø{times(height)}"
         case Turned() | Plate(outline=Circle()):
-            return f"Ø{_times(length, height)}"
+            return f"Ø{times(length, height)}"
         case Plate():
             size = profile_size(upright(part.shape))
-            return _times(size.real, size.imag, height)
-    return _times(length, width, height)
+            return times(size.real, size.imag, height)
+    return times(length, width, height)
 
 
 def exact_bounds(solid: cq.Shape) -> Array:
@@ -140,7 +150,3 @@ def exact_bounds(solid: cq.Shape) -> Array:
 
 def _extents(solid: cq.Shape) -> list[float]:
     return list(np.ptp(exact_bounds(solid), axis=0))
-
-
-def _times(*lengths: float) -> str:
-    return " x ".join(map(number, lengths))

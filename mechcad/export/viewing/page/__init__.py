@@ -9,6 +9,7 @@ from pathlib import Path
 from string import Template
 
 from mechcad import units
+from mechcad.export.viewing.page.assembly import assembly_section
 from mechcad.export.viewing.page.candidates import candidates_section
 from mechcad.export.viewing.page.markup import Content, Html, join, script_json
 from mechcad.export.viewing.page.mechanics import mechanics_section
@@ -17,6 +18,7 @@ from mechcad.export.viewing.page.plots import plots_data
 from mechcad.export.viewing.page.region import region_content, region_of
 from mechcad.export.viewing.page.scene import scene_data
 from mechcad.export.viewing.page.summary import findings_list, headline, spot_list, verdict_cards
+from mechcad.export.viewing.page.task import task_section
 from mechcad.run import Run
 
 _IMPORT = re.compile(r'^import {[^}]*} from "\./([\w-]+\.js)";\n', re.MULTILINE)
@@ -37,10 +39,12 @@ def write_page(run: Run, path: Path) -> None:
         verdict=[verdict_cards(run), findings_list(run.findings)],
         sections=[
             _filled("viewer.html", spots=spot_list(run), **viewer_markup()) if has_scene else None,
+            task_section(run),
             mechanics_section(run),
             _filled("region.html", **region_slots) if region else None,
             candidates_section(run),
             parts_section(run),
+            assembly_section(run),
         ],
         data=script_json(data),
         script=_joined("main.js", set()),

@@ -2,8 +2,10 @@
 
 import math
 
-from mechcad.export.viewing.page.markup import Html, counted, figures, number, section, tag
-from mechcad.export.viewing.page.summary import error_text, has_targets, play_text, range_text
+from mechcad import units
+from mechcad.design import Design
+from mechcad.export.viewing.page.markup import Html, counted, figures, measured, section, tag
+from mechcad.export.viewing.page.summary import error_rows, has_targets, play_text, range_text
 from mechcad.export.viewing.sketch import sketch_svg
 from mechcad.kinematics.measures import link_lengths
 from mechcad.run import Run
@@ -17,29 +19,33 @@ def candidates_section(run: Run) -> Html | None:
     passed, rejected = run.solution.candidates, run.solution.rejected
     if len(passed) < 2 and not rejected:
         return None
-    content = []
+    assert run.design
+    design, content = run.design, []
     if passed:
-        content.append(tag("p.lead", "Add a candidate's ", tag("code", "--pick"), " to the command to use it."))
-        content.append(tag("div.candidates", (_passed(own, k + 1, k == run.chosen) for k, own in enumerate(passed))))
+        how = "To use a candidate, add its ", tag("code", "--pick"), " to the command, or click it in the editor."
+        articles = (_passed(own, design, k + 1, k == run.chosen) for k, own in enumerate(passed))
+        content += [tag("p.lead", how), tag("div.candidates", articles)]
     if rejected:
         title = counted(len(rejected), "solution") + " rejected"
         title += f"; the first {MOST_REJECTED} are shown" if len(rejected) > MOST_REJECTED else ""
-        cards = tag("div.candidates", map(_rejected, rejected[:MOST_REJECTED]))
+        cards = tag("div.candidates", (_rejected(own, design) for own in rejected[:MOST_REJECTED]))
         content.append(tag("details", tag("summary", title), cards, open=None if passed else ""))
     return section("candidates", "Candidates", content)
 
 
-def _passed(candidate: Candidate, pick: int, chosen: bool) -> Html:
+def _passed(candidate: Candidate, design: Design, pick: int, chosen: bool) -> Html:
     heading = tag("h3", tag("code", f"--pick {pick}"), tag("span.badge", "shown above") if chosen else None)
-    return tag("article.candidate.chosen" if chosen else "article.candidate", heading, _body(candidate))
+    return tag("article.candidate.chosen" if chosen else "article.candidate", heading, _body(candidate, design))
 
 
-def _rejected(candidate: Candidate) -> Html:
+def _rejected(candidate: Candidate, design: Design) -> Html:
     faults = (tag("p", finding.message) for finding in candidate.findings if finding.level == "error")
-    return tag("article.candidate.rejected", tag("h3", tag("span.badge.error", "Rejected")), _body(candidate), faults)
+    return tag(
+        "article.candidate.rejected", tag("h3", tag("span.badge.error", "Rejected")), _body(candidate, design), faults
+    )
 
 
-def _body(candidate: Candidate) -> list[Html]:
+def _body(candidate: Candidate, design: Design) -> list[Html]:
     lengths = link_lengths(candidate.mechanism).values()
     rows = [
         ("Type", candidate.type),
@@ -47,11 +53,12 @@ def _body(candidate: Candidate) -> list[Html]:
         ("Input", "turns fully" if candidate.mover.reach.period else range_text(candidate)),
     ]
     if has_targets(candidate) and candidate.ok:  # a rejected one is measured only where it can go
-        rows.append(("Error", error_text(candidate) or "exact"))
+        rows += error_rows(candidate, design) or [("Error", "exact")]
     if play := play_text(candidate):
         rows.append(("Play", play))
     if lengths:
-        rows.append(("Links", " to ".join(dict.fromkeys([number(min(lengths)), number(max(lengths))])) + " mm"))
+        ends = dict.fromkeys(measured(end(lengths)) for end in (min, max))
+        rows.append(("Link lengths", " to ".join(units.shared(ends))))
     if candidate.defects:
         rows.append(("Defects", ", ".join(candidate.defects)))
-    return [Html(sketch_svg(candidate)), figures(rows)]
+    return [Html(sketch_svg(candidate, design.operation.gravity)), figures(rows)]

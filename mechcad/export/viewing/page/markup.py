@@ -9,6 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mechcad import units
+
+_DECIMALS = 9  # beyond these, a value in millimetres is rounding
+
 
 class Html(str):
     """Text that is already markup. Any other string is escaped wherever it goes."""
@@ -39,11 +43,30 @@ def figures(pairs: Iterable[tuple[str, str]]) -> Html:
     return tag("dl.figures", (tag("div", tag("dt", label), tag("dd", value)) for label, value in pairs))
 
 
-def number(value: float, digits: int = 3) -> str:
+def panel(heading: str, *content: Content) -> Html:
+    return tag("div.panel", tag("h3", heading), *content)
+
+
+def facts(rows: Iterable[tuple[str, str]]) -> Html:
+    return tag("dl", ((tag("dt", label[:1].upper() + label[1:]), tag("dd", text)) for label, text in rows))
+
+
+def table(headings: Iterable[str], rows: Iterable[Iterable[Content]]) -> Html:
+    body = (tag("tr", (tag("td", cell) for cell in row)) for row in rows)
+    return tag("table", tag("thead", tag("tr", (tag("th", heading) for heading in headings))), tag("tbody", body))
+
+
+def measured(value: float, unit: str = "mm", digits: int = 3) -> str:
+    """A value in one of the report's units, as `number` writes it, in the design's unit."""
+    converted = round(value, _DECIMALS) * units.factor(unit)
+    return f"{number(converted, digits, 2 * _DECIMALS)} {units.label(unit)}"
+
+
+def number(value: float, digits: int = 3, decimals: int = _DECIMALS) -> str:
     """About `digits` significant figures, but every digit before the point, and never an exponent."""
     if abs(value) >= 10 ** (digits - 1):
         return f"{value:.0f}"
-    return np.format_float_positional(round(value, 9) + 0.0, digits, fractional=False, trim="-")
+    return np.format_float_positional(round(value, decimals) + 0.0, digits, fractional=False, trim="-")
 
 
 def counted(count: int, one: str, many: str = "") -> str:

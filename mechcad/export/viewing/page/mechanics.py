@@ -1,10 +1,8 @@
 """Whether the machine will work: the play, the loads, the drive and the weakest parts, below the viewer."""
 
-from collections.abc import Iterable
-
 from mechcad.export.topics.loads import load_rows
 from mechcad.export.topics.play import play_heading, play_rows
-from mechcad.export.viewing.page.markup import Content, Html, number, section, tag
+from mechcad.export.viewing.page.markup import Content, Html, facts, number, panel, section, tag
 from mechcad.run import Run
 
 MOST_PARTS = 8
@@ -16,20 +14,12 @@ def mechanics_section(run: Run) -> Html | None:
         return None
     panels, play = [], run.candidate.play_details
     if play:
-        panels.append(_panel(play_heading(play), _rows(play_rows(play, run.candidate.mechanism))))
+        panels.append(panel(play_heading(play), facts(play_rows(play, run.candidate.mechanism))))
     if run.loads:
         own = "with" if run.loads.masses else "without"
-        panels.append(_panel(f"Loads, {own} the parts' own masses", _rows(load_rows(run.loads))))
+        panels.append(panel(f"Loads, {own} the parts' own masses", facts(load_rows(run.loads))))
     title = "Play and loads" if run.loads else "Play"
     return section("mechanics", title, tag("div.facts", panels), _weakest_parts(run)) if panels else None
-
-
-def _panel(heading: str, *content: Content) -> Html:
-    return tag("div.panel", tag("h3", heading), *content)
-
-
-def _rows(rows: Iterable[tuple[str, str]]) -> Html:
-    return tag("dl", ((tag("dt", label.capitalize()), tag("dd", text)) for label, text in rows))
 
 
 def _weakest_parts(run: Run) -> Content:

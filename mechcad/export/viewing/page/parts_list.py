@@ -4,8 +4,9 @@ from collections import defaultdict
 from pathlib import PurePosixPath
 from urllib.parse import quote
 
+from mechcad import units
 from mechcad.export.names import part_stems
-from mechcad.export.viewing.page.markup import Html, counted, number, section, tag
+from mechcad.export.viewing.page.markup import Html, counted, number, section, table, tag
 from mechcad.run import Run
 
 _HEADINGS = ("Item", "Part", "Qty", "Source", "Size", "Material", "Mass (g)", "Files")
@@ -21,7 +22,7 @@ def parts_section(run: Run) -> Html | None:
     for file in map(PurePosixPath, run.files):
         by_stem[file.stem if file.parent.name else ""].append(file)
     own = {part.name: by_stem.pop(stem, []) for part, stem in part_stems(run.layout.parts).items()}
-    rows, lines = parts_list(run), []
+    rows, lines = parts_list(run, _size), []
     for row in rows:
         cells = (
             str(row.item),
@@ -33,18 +34,22 @@ def parts_section(run: Run) -> Html | None:
             "" if row.mass_g is None else number(row.mass_g, 2),
             [_link(file, _KINDS.get(file.parent.name, file.suffix[1:].upper())) for file in own.get(row.name, ())],
         )
-        lines.append(tag("tr", (tag("td", cell) for cell in cells)))
+        lines.append(cells)
     mass = sum(row.quantity * (row.mass_g or 0) for row in rows)
     lead = f"{counted(sum(row.quantity for row in rows), 'piece')} of {counted(len(rows), 'kind')}, {number(mass)} g."
-    table = tag("table", tag("thead", tag("tr", (tag("th", heading) for heading in _HEADINGS))), tag("tbody", lines))
+    lead += "" if units.current() == "mm" else " The sizes of bought parts are in millimetres, as they are sold."
     others = sorted((file for same in by_stem.values() for file in same), key=lambda file: (len(file.parts), file))
     return section(
         "parts",
         "Parts",
         tag("p.lead", lead, " The links work while this page is in its output folder." if run.files else None),
         tag("p.files", (_link(file, str(file)) for file in others if file.suffix != ".html")) if others else None,
-        tag("div.panel.table", table),
+        tag("div.panel.table", table(_HEADINGS, lines)),
     )
+
+
+def _size(*lengths: float) -> str:
+    return " x ".join(units.shared(units.length(length, 2) for length in lengths))
 
 
 def _link(file: PurePosixPath, text: str) -> Html:

@@ -1,10 +1,11 @@
-"""The curves that follow the scrubber."""
+"""The curves that follow the scrubber. Their values are in the design's units, and their inputs are the scene's."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from mechcad import units
 from mechcad.export.viewing.motion_table import joint_values, order_units, per_input
 from mechcad.export.viewing.page.markup import packed
 from mechcad.export.viewing.page.scene import into_range
@@ -22,6 +23,7 @@ Plot = dict[str, Any]
 MOST_SERIES = 3  # as many as plots.js has styles
 
 
+@units.in_own_units
 def plots_data(run: Run) -> list[Plot]:
     candidate = run.candidate
     if candidate is None:
@@ -29,13 +31,17 @@ def plots_data(run: Run) -> list[Plot]:
     mechanism, fit = candidate.mechanism, candidate.fit
     inputs = cycle_inputs(mechanism)
 
-    def plot(title: str, unit: str, at: Array, series: dict[str, Array], **style: Any) -> Plot:
-        order = np.argsort(at, kind="stable")
+    def plot(
+        title: str, unit: str, at: Array, series: dict[str, Array], include: Sequence[float] = (), **style: Any
+    ) -> Plot:
+        order, factor = np.argsort(at, kind="stable"), units.factor(unit)
         return {
             "title": title,
-            "unit": unit.replace("^2", "²"),
+            "unit": units.label(unit).replace("^2", "²"),
+            "factor": factor,
             "inputs": packed(at[order] * mechanism.input_factor),
-            "series": [{"name": name, "values": packed(values[order])} for name, values in series.items()],
+            "series": [{"name": name, "values": packed(values[order] * factor)} for name, values in series.items()],
+            "include": [level * factor for level in include],
             **style,
         }
 

@@ -47,6 +47,7 @@ def region_content(run: Run, region: Region) -> tuple[dict[str, Any], dict[str, 
     data = {
         "count": len(region.near),
         "size": size,
+        "lengths": {"unit": run.design.units, "factor": 1 / scale},
         "maps": [{"cells": packed(m.cells, "u1"), "colours": [colour for _, colour in m.classes]} for m in maps],
         "branchStarts": (np.flatnonzero(np.diff(region.branch)) + 1).tolist(),
         "type": packed(region.type, "u1"),

@@ -1,9 +1,11 @@
 """What the viewer draws: the bodies, the strokes, and each link's pose over the range."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from mechcad import units
 from mechcad.export.viewing.motion_table import comes_round
 from mechcad.export.viewing.page.markup import packed
 from mechcad.export.viewing.page.overlays import overlays_data
@@ -13,11 +15,13 @@ from mechcad.export.viewing.shading import shaded_mesh
 from mechcad.export.viewing.stick_figure import (
     MOST_NUMBERED,
     Stroke,
+    box_strokes,
     css_colour,
     link_strokes,
     task_strokes,
 )
-from mechcad.geometry import Array
+from mechcad.geometry import Array, Vec, vec
+from mechcad.geometry import unit as normalised
 from mechcad.interference.verdict import Clash
 from mechcad.layout.colours import link_colour
 from mechcad.mechanics.dynamics import cycle_inputs
@@ -25,11 +29,12 @@ from mechcad.run import Run
 from mechcad.synthesis.verify import Candidate
 
 
+@units.in_own_units
 def scene_data(run: Run) -> dict[str, Any]:
     mechanism = run.candidate.mechanism if run.candidate else None
     links = list(dict.fromkeys([*(mechanism.links if mechanism else ()), *(body.link for body in run.bodies)]))
     planar = mechanism is not None and mechanism.plane is not None
-    view = standing_view(mechanism, run.layout)
+    view = standing_view(mechanism, run.layout, run.design.operation.gravity if run.design else None)
     shapes = {shape: index for index, shape in enumerate(dict.fromkeys(body.shape for body in run.bodies))}
     extents = [extent(body.link, shaded_mesh(body.shape).vertices, body.placement, view) for body in run.bodies]
     shifts = explosion(extents, planar) @ view
@@ -37,6 +42,9 @@ def scene_data(run: Run) -> dict[str, Any]:
     lift = path_lift(extents, mechanism) if mechanism and planar else np.zeros(3)
     return {
         "view": {"basis": view.tolist(), "angles": first_angles(extents, planar), "planar": planar},
+        "lengths": _shown("mm"),
+        "down": _down(run),
+        "obstacles": [stroke_data(stroke, links) for stroke in _unbuilt_obstacles(run)],
         "links": [{"name": link, "colour": _link_colour(run, link, index)} for index, link in enumerate(links)],
         "motion": _motion(run, run.candidate) if run.candidate else None,
         "meshes": [_mesh(shape) for shape in shapes],
@@ -71,6 +79,22 @@ def into_range(inputs: Any, candidate: Candidate) -> Array:
     return np.where((low <= values) & (values <= high), values, low + (values - low) % (high - low))
 
 
+def _shown(unit: str) -> dict[str, Any]:
+    """The scene stays in millimetres. This says how to write one of its values for a person."""
+    return {"unit": units.label(unit), "factor": units.factor(unit)}
+
+
+def _down(run: Run) -> Vec | None:
+    gravity = run.design.operation.gravity if run.design else None
+    return vec(normalised(gravity)) if gravity and any(gravity) else None
+
+
+def _unbuilt_obstacles(run: Run) -> Iterator[Stroke]:
+    """The design's boxes, until a build has made bodies of them."""
+    for obstacle in run.design.obstacle if run.design and run.candidate and not run.bodies else ():
+        yield from box_strokes(obstacle.box) if obstacle.box else ()
+
+
 def _motion(run: Run, candidate: Candidate) -> dict[str, Any]:
     """Every input that the page can jump to is a sample, so what it shows there is exact."""
     mechanism = candidate.mechanism
@@ -82,6 +106,7 @@ def _motion(run: Run, candidate: Candidate) -> dict[str, Any]:
         "inputs": packed(inputs * mechanism.input_factor, "f8"),
         "poses": packed(candidate.mover.poses(inputs).swapaxes(-1, -2)),
         "unit": mechanism.input_unit,
+        "shown": _shown(mechanism.input_unit),
         "comesRound": comes_round(candidate),
         "direction": -1 if sum(candidate.precision_inputs) < 0 else 1,
         "stops": (few_stops * mechanism.input_factor).tolist(),

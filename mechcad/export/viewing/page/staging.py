@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mechcad.export.viewing.sketch import SPATIAL_PITCH, SPATIAL_YAW, turned_view
-from mechcad.export.viewing.stick_figure import front_view
+from mechcad.export.viewing.stick_figure import front_view, upright_view
 from mechcad.geometry import Array, box_round
 from mechcad.layout.parts import Layout
 from mechcad.layout.shapes import Plate
@@ -33,8 +33,10 @@ class Extent(NamedTuple):
         return self.box.mean(axis=0)
 
 
-def standing_view(mechanism: Mechanism | None, layout: Layout | None) -> Array:
-    """The front view, turned so that a spatial machine stands on its base plate."""
+def standing_view(mechanism: Mechanism | None, layout: Layout | None, gravity: Sequence[float] | None) -> Array:
+    """The front view, turned so that gravity points down. Without it, a spatial machine stands on its base plate."""
+    if gravity and any(gravity):
+        return upright_view(mechanism, gravity)
     for instance in layout.instances if layout and mechanism and mechanism.plane is None else ():
         if instance.link == GROUND and instance.part.role == "body" and isinstance(instance.part.shape, Plate):
             return front_view(None) @ instance.placement[:3, :3].T

@@ -3,7 +3,8 @@
 import math
 from typing import Literal
 
-from mechcad.export.viewing.page.markup import Html, counted, number, tag
+from mechcad.design import Design
+from mechcad.export.viewing.page.markup import Html, counted, measured, number, tag
 from mechcad.findings import Finding, listing
 from mechcad.interference.verdict import Clash, Gap, Verdict
 from mechcad.mechanics.forces import Loads
@@ -15,7 +16,6 @@ from mechcad.synthesis.verify import POOR_TRANSMISSION, Candidate
 Status = Literal["good", "warning", "error", "unknown"]
 EXACT = 1e-6  # an error under this, in radians or as a share of the size, is rounding
 FINDINGS_SHOWN = 2
-_MISSES = {"path": "The rms miss", "six-bar": "The worst distance from the line"}
 
 
 def headline(run: Run) -> Html:
@@ -80,9 +80,9 @@ def spot_list(run: Run) -> Html | None:
     buttons = []
     for index, spot in enumerate(spots(run.verdict)):
         if isinstance(spot, Clash):
-            status, amount = "error", f"{number(spot.volume)} mm³ overlap"
+            status, amount = "error", f"{measured(spot.volume, 'mm³')} overlap"
         elif spot in run.verdict.near_misses:
-            status, amount = "warning", f"{number(spot.clearance)} mm apart"
+            status, amount = "warning", f"{measured(spot.clearance)} apart"
         else:
             continue
         words = tag("span", tag("b", listing(spot.parts)), tag("small", amount, _when(run, spot)))
@@ -96,12 +96,20 @@ def has_targets(candidate: Candidate) -> bool:
     return bool(len(candidate.fit.misses) or candidate.fit.error)
 
 
-def error_text(candidate: Candidate) -> str | None:
-    """None where the task is met to within rounding."""
+def error_figures(candidate: Candidate, design: Design) -> list[tuple[str, float]]:
+    """Each miss with its name, in the report's unit, the worst first. Only a path's error is not its worst miss."""
+    fit = candidate.fit
+    if design.task.kind == "path":
+        return [("Worst miss", float(fit.misses.max())), ("Rms miss", fit.error)]
+    return [("Worst miss", fit.error * fit.factor)]
+
+
+def error_rows(candidate: Candidate, design: Design) -> list[tuple[str, str]]:
+    """Empty where the task is met to within rounding."""
     fit = candidate.fit
     if fit.error <= EXACT * (1 if fit.unit == "deg" else candidate.mechanism.size):
-        return None
-    return f"{number(fit.error * fit.factor)} {fit.unit}"
+        return []
+    return [(name, measured(value, fit.unit)) for name, value in error_figures(candidate, design)]
 
 
 def play_text(candidate: Candidate) -> str | None:
@@ -111,8 +119,8 @@ def play_text(candidate: Candidate) -> str | None:
 
 def range_text(candidate: Candidate) -> str:
     mechanism = candidate.mechanism
-    low, high = (number(end * mechanism.input_factor, 4) for end in mechanism.span)
-    return f"{low} to {high} {mechanism.input_unit}"
+    low, high = (measured(end * mechanism.input_factor, mechanism.input_unit, 4) for end in mechanism.span)
+    return f"{low.split()[0]} to {high}"
 
 
 def _card(label: str, status: Status, answer: str, *detail: str) -> Html:
@@ -124,10 +132,13 @@ def _task_card(run: Run, candidate: Candidate) -> Html:
     loose = any(finding.code in PLAY_CODES for finding in candidate.findings)
     status: Status = "warning" if candidate.defects or loose else "good"
     if has_targets(candidate):
-        miss = error_text(candidate)
-        answer = (f"Met to {miss}" if miss else "Met exactly") + (f", with {play} of play" if play else "")
-        detail = _MISSES.get(run.design.task.kind, "The worst miss") if miss and run.design else "As measured"
-        detail += " on the simulated motion."
+        assert run.design
+        misses = error_rows(candidate, run.design)
+        answer = f"Misses by up to {misses[0][1]}" if misses else "Met exactly"
+        answer += f", with {play} of play" if play else ""
+        detail = "As measured on the simulated motion."
+        detail += " That is its distance from the line." if misses and run.design.task.kind == "six-bar" else ""
+        detail += "".join(f" The {name.lower()} is {amount}." for name, amount in misses[1:])
     else:
         links, joints = len(candidate.mechanism.links), len(candidate.mechanism.joints)
         answer, detail = "Assembles", f"{links} links and {joints} joints, with one freedom."
@@ -181,12 +192,12 @@ def _clearance_card(run: Run, verdict: Verdict) -> Html:
     label, closest = "Least clearance", verdict.closest
     if verdict.clashes:
         worst = max(clash.volume for clash in verdict.clashes)
-        return _card(label, "error", "None", f"Parts overlap by up to {number(worst)} mm³.")
+        return _card(label, "error", "None", f"Parts overlap by up to {measured(worst, 'mm³')}.")
     if closest is None:
         return _card(label, "unknown", "Not measured", "There is no gap to measure between the parts.")
     show = tag("button.link", "Show", data_spot=spots(verdict).index(closest))
     between = f"Between {listing(closest.parts)}{_when(run, closest)}. "
-    return _card(label, "warning" if verdict.undecided else "good", f"{number(closest.clearance)} mm", between, show)
+    return _card(label, "warning" if verdict.undecided else "good", measured(closest.clearance), between, show)
 
 
 def _when(run: Run, spot: Clash | Gap) -> str:

@@ -20,7 +20,7 @@ export function describeCell(region, [i, j], type, fourBar) {
   byId("cell-type").textContent = fourBar ? type : "no linkage";
   byId("cell-verdict").textContent = feasible ? "Feasible" : "Not feasible";
   byId("cell-verdict").className = `badge ${feasible ? "good" : buildable ? "warning" : "error"}`;
-  const rows = fourBar ? cellFigures(fourBar, region.transmission[cell] / 10, defects, unmet) : [];
+  const rows = fourBar ? cellFigures(fourBar, region.lengths, region.transmission[cell] / 10, defects, unmet) : [];
   byId("cell-figures").replaceChildren(
     ...rows.map(([label, value]) => element("div", {}, element("dt", {}, label), element("dd", {}, value))),
   );
@@ -34,10 +34,10 @@ export function describeCell(region, [i, j], type, fourBar) {
   byId("cell-advice").textContent = adviceFor(fourBar, defects, feasible);
 }
 
-function cellFigures({ dyads: [driver, follower], lengths }, transmission, defects, unmet) {
+function cellFigures({ dyads: [driver, follower], lengths }, { unit, factor }, transmission, defects, unmet) {
   const farEnds = ["fixed", "moving", "moving", "fixed"].map((end, k) => (k < 2 ? driver : follower).far === end);
   const links = ["Input link", "Coupler", "Follower", "Frame"]
-    .map((name, k) => [name, `${shown(lengths[k], lengths[k], 4)} mm`])
+    .map((name, k) => [name, `${shown(lengths[k] * factor, lengths[k] * factor, 4)} ${unit}`])
     .filter((_, k) => !farEnds[k] && !farEnds[(k + 1) % 4]);
   return [
     ["Least transmission", `${transmission.toFixed(1)} deg`],

@@ -29,14 +29,14 @@ export function setText(holder, text) {
 }
 
 /** A number with as many decimals as suit values of about `size`. */
-export function shown(value, size = value, digits = 3) {
+export function shown(value, size = value, digits = 3, mostDecimals = 6) {
   if (!Number.isFinite(value)) return "–";
-  const text = value.toFixed(clamp(digits - 1 - Math.floor(Math.log10(Math.abs(size) || 1)), 0, 6));
+  const text = value.toFixed(clamp(digits - 1 - Math.floor(Math.log10(Math.abs(size) || 1)), 0, mostDecimals));
   return Number(text) === 0 ? text.replace("-", "") : text.replace("-", "−");
 }
 
 /** A round number, such as an axis label, without its trailing zeros. */
-export const trimmed = (value, size) => shown(value, size).replace(/\.0*$|(\.\d*?)0+$/, "$1");
+export const trimmed = (value, size) => shown(value, size, 3, 9).replace(/\.0*$|(\.\d*?)0+$/, "$1");
 
 /** Where a value lies in a rising list: the index before it, and its share of the way to the next. */
 export function locate(sorted, value) {

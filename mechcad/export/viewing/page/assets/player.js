@@ -111,8 +111,9 @@ export class Player {
 
   show() {
     byId("scrubber").value = this.value;
-    const text = shown(this.value, this.high - this.low, this.playing ? 4 : 5);
-    setText(byId("input-value"), this.motion ? `${text} ${this.motion.unit}` : "");
+    const { unit, factor = 1 } = this.motion?.shown ?? {};
+    const text = shown(this.value * factor, (this.high - this.low) * factor, this.playing ? 4 : 5);
+    setText(byId("input-value"), unit ? `${text} ${unit}` : "");
     for (const listener of this.listeners) listener();
   }
 

@@ -7,9 +7,10 @@ import { INK, MUTED, RULE, paint, write } from "./strokes.js";
 const SERIES = [{ colour: "#0072b2" }, { colour: "#b36b00", kind: "dashes" }, { colour: INK, width: 1 }];
 const EARLIER = { colour: "#b9c0ca", width: 1.6 };
 const PLOT_EDGE = { left: 50, right: 12, top: 6, bottom: 6, labelled: 18 };
-const LEAST_HEIGHT = 0.001; // so that rounding error plots as the flat line that it is
+const LEAST_HEIGHT = 0.001; // in the report's units, so that rounding error plots as the flat line that it is
 
-function valueRange({ series, include = [] }, earlier) {
+function valueRange({ series, include, factor }, earlier) {
+  const least = LEAST_HEIGHT * factor;
   const all = [...series, ...(earlier?.series ?? [])];
   let [low, high] = [Infinity, -Infinity];
   for (const list of [include, ...all.map(({ values }) => values)]) {
@@ -19,16 +20,20 @@ function valueRange({ series, include = [] }, earlier) {
     }
   }
   if (low > high) low = high = 0;
-  const step = roundStep(Math.max(high - low, LEAST_HEIGHT, 1e-4 * Math.abs(high)) / 10);
+  const step = roundStep(Math.max(high - low, least, 1e-4 * Math.abs(high)) / 10);
   const [floor, ceiling] = [Math.floor(low / step + 1e-3) * step, Math.ceil(high / step - 1e-3) * step];
-  return [floor, Math.max(ceiling, floor + Math.max(step, LEAST_HEIGHT))];
+  return [floor, Math.max(ceiling, floor + Math.max(step, least))];
 }
 
-function inputTicks({ low, high, motion }) {
+/** Round inputs in the design's unit, each with its label. */
+function inputTicks(player) {
+  const { unit, factor } = player.motion.shown;
+  const [low, high] = [player.low * factor, player.high * factor];
   const span = high - low || 1;
-  const step = motion.unit === "deg" && span > 200 ? 90 * Math.ceil(span / 450) : roundStep(span / 6);
+  const step = unit === "deg" && span > 200 ? 90 * Math.ceil(span / 450) : roundStep(span / 6);
   const first = Math.ceil(low / step - 1e-9);
-  return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, k) => [(first + k) * step, step]);
+  const ticks = Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, k) => (first + k) * step);
+  return ticks.map((tick) => [tick / factor, trimmed(tick, step)]);
 }
 
 /** The point of a series to mark: on its line at the input, or else its nearest dot. */
@@ -84,7 +89,7 @@ class Plot {
     const { plot, player, range: [low, high] } = this;
     plot.series.forEach(({ name, values }, k) => {
       const [, value] = reading(plot, values, player.value);
-      setText(this.readouts[k], `${name} ${shown(value, high - low, high - low < 1 ? 3 : 4)}`);
+      setText(this.readouts[k], `${name} ${shown(value, high - low, high - low < 1 ? 3 : 4, 9)}`);
     });
   }
 
@@ -117,9 +122,9 @@ class Plot {
     if (plot.poorBelow) pen.fillRect(PLOT_EDGE.left, y(plot.poorBelow), across, bottom - y(plot.poorBelow));
     pen.fillStyle = "#fbdedd";
     for (const [from, to] of player.bands) pen.fillRect(x(from), top, Math.max(x(to) - x(from), 2), bottom - top);
-    for (const [input, step] of inputTicks(player)) {
+    for (const [input, label] of inputTicks(player)) {
       paint(pen, { colour: RULE }, [[x(input), top], [x(input), bottom]]);
-      if (last) write(pen, trimmed(input, step), x(input), height - 3, MUTED, "center");
+      if (last) write(pen, label, x(input), height - 3, MUTED, "center");
     }
     for (const level of low < 0 && high > 0 ? [low, high, 0] : [low, high]) {
       paint(pen, { colour: RULE }, [[x(player.low), y(level)], [x(player.high), y(level)]]);
@@ -150,7 +155,7 @@ export class Plots {
       const before = earlier.find(({ title, unit }) => title === own.title && unit === own.unit);
       this.plots[k].show(own, before, this.numbersAll || k === data.length - 1);
     });
-    setText(this.axis, `input (${this.player.motion?.unit})`);
+    setText(this.axis, `input (${this.player.motion?.shown.unit})`);
     this.holder.hidden = !data.length;
   }
 }

@@ -48,7 +48,7 @@ export class RegionMaps {
     camera.fit(points.map(([x, y]) => [x, y, 0]), [width, height]);
     const toPixels = camera.toPixels;
     paintAll(pen, this.region.targets, () => toPixels);
-    paintScale(pen, 12, height - 10, camera.scale);
+    paintScale(pen, 12, height - 10, camera.scale, this.region.lengths);
     return (style, own) => paint(pen, style, own.map(([x, y]) => carry(toPixels, [x, y, 0])));
   }
 

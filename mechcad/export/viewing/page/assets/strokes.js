@@ -77,10 +77,10 @@ export function paintRing(pen, [x, y], radius, colour) {
   }
 }
 
-/** A bar of a round length, from (x, y) to the right. `scale` is pixels to the millimetre. */
-export function paintScale(pen, x, y, scale) {
-  const length = roundStep(40 / scale);
-  const end = x + length * scale;
+/** A bar of a round length in the design's unit, from (x, y) to the right. `scale` is pixels to the millimetre. */
+export function paintScale(pen, x, y, scale, { unit, factor }) {
+  const length = roundStep((40 / scale) * factor);
+  const end = x + (length / factor) * scale;
   paint(pen, { colour: MUTED }, [[x, y - 4], [x, y], [end, y], [end, y - 4]]);
-  write(pen, `${trimmed(length, length)} mm`, (x + end) / 2, y - 6, MUTED, "center");
+  write(pen, `${trimmed(length, length)} ${unit}`, (x + end) / 2, y - 6, MUTED, "center");
 }

@@ -114,7 +114,7 @@ export class Viewer {
     return inputs.flatMap((input, k) => {
       const poses = this.linkPoses(input);
       const moves = (item) => k === 0 || item.link > 0;
-      const [bodies, strokes] = [scene.bodies.filter(moves), [...scene.sticks, ...scene.task].filter(moves)];
+      const [bodies, strokes] = [scene.bodies.filter(moves), [...scene.sticks, ...scene.task, ...scene.obstacles].filter(moves)];
       return [
         ...bodies.flatMap((body) => carried(this.bodyPose(body, poses), this.outlines[body.mesh])),
         ...strokes.flatMap((stroke) => carried(poses[stroke.link], triples(stroke.points))),
@@ -151,6 +151,7 @@ export class Viewer {
     // The strokes belong to the assembled mechanism, so they fade as it comes apart.
     pen.globalAlpha = clamp(1 - 8 * byId("explode").valueAsNumber, 0, 1);
     const onLink = (link) => product(toPixels, poses[link]);
+    paintAll(pen, scene.obstacles, onLink);
     if (byId("show-sticks").checked) paintAll(pen, scene.sticks.filter(visible), onLink);
     if (byId("show-task").checked) paintAll(pen, this.solids ? withHalos(scene.task) : scene.task, onLink);
     for (const overlay of scene.overlays) {
@@ -162,7 +163,8 @@ export class Viewer {
     }
     pen.globalAlpha = 1;
     paintAxes(pen, 32, height - 30, camera.turn);
-    paintScale(pen, 76, height - 14, camera.scale);
+    paintScale(pen, 76, height - 14, camera.scale, scene.lengths);
+    if (scene.down) paintGravity(pen, 26, 34, carry(camera.turn, scene.down));
   }
 }
 
@@ -175,6 +177,12 @@ function outermost(points) {
     found.add(points.reduce((best, point) => (reach(point) > reach(best) ? point : best)));
   }
   return [...found];
+}
+
+function paintGravity(pen, x, y, [right, up]) {
+  if (Math.hypot(right, up) < 0.2) return;
+  paint(pen, { kind: "arrow", colour: MUTED }, [[x - 13 * right, y + 13 * up], [x + 13 * right, y - 13 * up]]);
+  write(pen, "gravity", x + 10 + 10 * Math.abs(right), y + 4, MUTED);
 }
 
 function paintAxes(pen, x, y, turn) {
