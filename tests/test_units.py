@@ -29,7 +29,6 @@ NO_LENGTH_OF_THE_DESIGN = (
     "give the page its width in mm",
     "between the shoulders when closed",
     "{value * scale!r} mm",
-    "(any length is in mm)",
     "|mm|",
     "(mm|",
 )
@@ -141,6 +140,12 @@ def test_a_stock_size_that_is_advised_can_be_typed():
         mechcad.check(four_bar("in", fabrication={"pin": 0.27, "process": "laser"}))
     advised = re.findall(r'"(.*?)"', refusal.value.findings[0].remedy)
     assert mechcad.load(four_bar("in", fabrication={"pin": advised[0]})).fabrication.pin == 2
+
+
+def test_a_methods_own_figures_are_converted_too():
+    result = mechcad.solve(mechcad.load("rgcr").model_copy(update={"units": "cm"}))
+    given = result.report["candidates"][0]["details"]["dimensions"]
+    assert f"rod {given['rod'] / 10:g}, arm {given['arm'] / 10:g}, twist {given['twist']:g}" in repr(result)
 
 
 def test_the_report_keeps_millimetres():

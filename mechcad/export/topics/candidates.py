@@ -1,14 +1,15 @@
 """The candidates, and the chosen one in detail."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from mechcad import units
 from mechcad.design.tasks import PpgcTask, RgcrTask, Task
-from mechcad.export.topics.wording import WIDTH, count, finding_data, items, number, plain, row
+from mechcad.export.topics.details import detail_text
+from mechcad.export.topics.wording import WIDTH, count, finding_data, items, plain, row
 from mechcad.findings import listing
 from mechcad.kinematics.measures import SAMPLES, link_lengths
 from mechcad.kinematics.motion import Motion
@@ -158,8 +159,9 @@ def _chosen(run: Run) -> Iterator[str]:
     for name in [name for name, point in mechanism.points.items() if point.link != GROUND][:MOST_LISTED]:
         yield row(f"point {name} ", _point_travel(motion, name))
     for key, value in candidate.details.items():
-        if key != "output_angle" and len(text := _detail(value)) <= WIDTH + 30:  # longer ones are for the report
-            yield row(f"{key.replace('_', ' ')} ", text + ("" if units.current() == "mm" else " (any length is in mm)"))
+        text = detail_text(key, value, mechanism.input_unit)
+        if key != "output_angle" and len(text) <= WIDTH + 30:  # longer ones are for the report
+            yield row(f"{key.replace('_', ' ')} ", text)
 
 
 def _output_travel(candidate: Candidate, motion: Motion, joint: str) -> str:
@@ -186,11 +188,3 @@ def _point_travel(motion: Motion, name: str) -> str:
     spread = " to ".join(dict.fromkeys(f"{float(f'{end:.2g}'):g}" for end in (slowest, ratios.max())))
     travels = listing(f"{units.length(extents[axis], 1)} in {'xyz'[axis]}" for axis in axes)
     return f"travels {travels}; in {'xyz'[axes[0]]} it moves {spread} {meaning}"
-
-
-def _detail(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return ", ".join(f"{key.replace('_', ' ')} {_detail(item)}" for key, item in value.items())
-    if np.ndim(value):
-        return f"({', '.join(map(_detail, value))})"
-    return number(value) if isinstance(value, float) else str(value)

@@ -24,7 +24,7 @@ def unpacked(data):
 
 def test_exact_never_stands_without_its_play(open_page, solved_conveyor):
     page = open_page(solved_conveyor, java_script_enabled=False)
-    assert page.inner_text(".card strong >> nth=0") == "Met exactly, with 2.15 mm of play"
+    assert page.inner_text(".card strong >> nth=0") == "Met exactly, with 0.215 cm of play"
     cards = page.locator(".candidate:not(.rejected)").all_inner_texts()
     assert cards and all("exact" in card and "Play" in card for card in cards)
 

@@ -51,8 +51,8 @@ def test_the_verdict_comes_first_and_needs_no_javascript(open_page, built_convey
     warning = next(finding for finding in built_conveyor.findings if finding.code == "poor-transmission")
     for words in ("Met exactly", "Turns fully", "5.5 deg", "No clashes", warning.message, warning.remedy):
         assert words in verdict
-    clearance = page.locator(".card strong").last.inner_text().removesuffix("mm")
-    assert float(clearance) == pytest.approx(built_conveyor.verdict.closest.clearance, rel=0.01)
+    clearance = page.locator(".card strong").last.inner_text().removesuffix("cm")
+    assert 10 * float(clearance) == pytest.approx(built_conveyor.verdict.closest.clearance, rel=0.01)
     picks = [f"--pick {number + 1}" for number in range(len(built_conveyor.solution.candidates))]
     assert page.locator(".candidate h3 code").all_inner_texts() == picks
     quantities = page.locator("#parts td:nth-child(3)").all_inner_texts()

@@ -80,7 +80,7 @@ def test_the_plots_follow_the_scrubber_and_the_numbers_go_to_the_poses(open_page
     titles = ["Output: P", "Velocity", "Acceleration", "Transmission angle", "Task error", "Play of P", "Clearance"]
     assert page.locator(".plot b").all_text_contents() == titles
     page.locator(".stop", has_text="3").click()
-    assert reading("Output", "130") == "x -170.0y 130.0mm"
+    assert reading("Output", "13.0") == "x -17.00y 13.00cm"
     slide(page, "#scrubber", 282)
     assert float(reading("Transmission", re.compile(r"^\s*5\.")).removesuffix("deg")) == pytest.approx(5.5, abs=0.1)
     plot = page.locator(".plot canvas").first
