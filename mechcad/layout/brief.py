@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from mechcad.catalogue.cylinders import Cylinder
 from mechcad.design.fabrication import Fabrication
-from mechcad.geometry import Array
+from mechcad.geometry import Array, Vec
 from mechcad.mechanics.structure import LeastSizes
 
 
@@ -28,7 +28,8 @@ class Brief:
     """`within` is a box's low and high corner, in two or three dimensions.
 
     `cylinders` names the slides whose two links are a bought part. `motor` names the stepper or servo that the loads
-    call for; without one the layout takes a size to suit its pins.
+    call for; without one the layout takes a size to suit its pins. `gravity` tells a spatial machine which way
+    is down.
     """
 
     fabrication: Fabrication = field(default_factory=Fabrication)
@@ -37,3 +38,4 @@ class Brief:
     least: LeastSizes = field(default_factory=LeastSizes)
     cylinders: Mapping[str, Cylinder] = field(default_factory=dict)
     motor: str = ""
+    gravity: Vec = (0.0, 0.0, 0.0)

@@ -6,6 +6,7 @@ from typing import Literal
 
 from mechcad.catalogue.materials import Material
 from mechcad.geometry import Array, Vec
+from mechcad.mechanism import GROUND
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,7 @@ class Structure:
     plates: tuple[LoadedPlate, ...] = ()
     bars: tuple[LoadedBar, ...] = ()
     grip: Vec | None = None
+    grip_link: str = GROUND
 
 
 @dataclass(frozen=True)

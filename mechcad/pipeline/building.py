@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from mechcad.findings import NoAnswer, warning
+from mechcad.geometry import vec
 from mechcad.layout.brief import Brief, KeepOut
 from mechcad.mechanics.fits import built_fits
 from mechcad.mechanics.spring_links import spring_cylinders
@@ -65,7 +66,7 @@ def _task(run: Run, groups: _Groups, keep_outs: tuple[KeepOut, ...]) -> tuple[Jo
     brief = Brief(design.fabrication, design.require.within, keep_outs)
     if not loads:
         return job, with_drive_for(job, brief, 0.0, 0.0)
-    brief = replace(brief, cylinders=spring_cylinders(loads.case))
+    brief = replace(brief, cylinders=spring_cylinders(loads.case), gravity=vec(loads.case.gravity))
     return job, with_drive_for(job, brief, loads.needed_effort, loads.case.speed)
 
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from mechcad import units
 from mechcad.catalogue.sizes import Sizes, size_options
 from mechcad.findings import Finding, InputError, NoAnswer, error, listing, suggestion, warning
-from mechcad.geometry import carry, translation, vec
+from mechcad.geometry import translation, vec
 from mechcad.kinematics.motion import Mover
 from mechcad.layout.brief import Brief
 from mechcad.layout.parts import Instance, Layout
@@ -22,6 +22,7 @@ from mechcad.layout.planar.search import Search, Tangled
 from mechcad.layout.planar.site import Site
 from mechcad.layout.planar.stock import Stock
 from mechcad.layout.planar.sweep import Sweep
+from mechcad.layout.view import standard_view
 from mechcad.mechanism import GROUND, Mechanism
 
 _MOST_REASONS = 8
@@ -31,7 +32,12 @@ _MOST_ECCENTRICS = 3  # that are tried
 def lay_out_planar(mover: Mover, brief: Brief) -> Layout:
     """If the user's solids leave no way, the layout ignores them and says so; the interference check shows where."""
     _require_known_links(mover.mechanism, brief)
-    sweep = Sweep(mover)
+    view = standard_view(mover, brief)
+    layout = view.restored(_round_solids(Sweep(view), view.brief))
+    return replace(layout, layers={link: layout.layers[link] for link in mover.mechanism.links})
+
+
+def _round_solids(sweep: Sweep, brief: Brief) -> Layout:
     try:
         return _sized(sweep, brief)
     except NoAnswer as refusal:
@@ -103,27 +109,25 @@ def _refusal(reasons: list[str]) -> NoAnswer:
 
 
 def _layout(built: Construction) -> Layout:
-    """Turns the parts back into the mechanism's own coordinates."""
-    plane, mechanism = built.site.sweep.plane, built.site.mechanism
+    mechanism = built.site.mechanism
     heights = {link: built.heights[built.layers.plan.forms[link].panels[0].name] for link in mechanism.links[1:]}
     levels = sorted({built.heights[panel.name] for panel in built.layers.panels})
     return Layout(
         _largest_sizes(built),
         _instances(built),
-        tuple(replace(step, at=vec(carry(plane, step.at)), axis=vec(plane[:3, 2])) for step in built.steps),
+        tuple(built.steps),
         (*built.findings, *_cautions(built)),
         {GROUND: 0} | {link: levels.index(height) for link, height in heights.items()},
         {name: _instances(built, index) for index, name in enumerate(mechanism.settings, 1)},
-        structure_of(built, plane),
+        structure_of(built),
     )
 
 
 def _instances(built: Construction, setting: int = 0) -> tuple[Instance, ...]:
-    plane = built.site.sweep.plane
-    instances = [replace(each, placement=plane @ each.placement) for each in (*built.plates.values(), *built.fixed)]
+    instances = [*built.plates.values(), *built.fixed]
     for name, stack in built.stacks.items():
         pin = built.pins[name]
-        shift = plane @ translation(vec(pin.places[setting % len(pin.places)] - pin.at))
+        shift = translation(vec(pin.places[setting % len(pin.places)] - pin.at))
         instances += [replace(instance, placement=shift @ instance.placement) for instance in stack.instances]
     return tuple(instances)
 

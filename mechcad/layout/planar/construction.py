@@ -1,4 +1,4 @@
-"""From the layers to the parts: links, frame, joints and the drive. All of it is in the mechanism's plane."""
+"""From the layers to the parts: links, frame, joints and the drive. All of it is in the standard view."""
 
 import math
 import re
@@ -48,7 +48,9 @@ class Construction:
         self.stacks: dict[str, Stack] = {}
         self.steps: list[Step] = []
         self._add_cylinders()
-        for panel in self.panels:
+        # Plates of one shape are one part, which is named for the link that the user listed first.
+        listed = self.site.sweep.view.mover.mechanism.links
+        for panel in sorted(self.panels, key=lambda panel: (panel.name not in (ZERO, FRONT), listed.index(panel.link))):
             if not panel.cylinder:
                 self._add_plate(panel)
         shaft = self.drive.shaft.name if self.drive.shaft else ""

@@ -88,7 +88,7 @@ def _pivot(site: Site) -> Pin | None:
 
 
 def _facings(shaft: Pin, mount: MotorMount) -> Iterator[Drive]:
-    """Square to the page first."""
+    """Square to the frame first."""
     for degrees in sorted(range(0, 360, 15), key=lambda degrees: (degrees % 90 > 0, degrees % 45 > 0)):
         yield Drive(shaft=shaft, motor=mount, facing=cmath.rect(1, math.radians(degrees)))
 

@@ -41,8 +41,12 @@ class Panel:
         return [place for feature in self.features for place in feature.places]
 
     @cached_property
+    def pin_order(self) -> list[str]:
+        return [name for feature in self.features for name in feature.pins]
+
+    @cached_property
     def pins(self) -> frozenset[str]:
-        return frozenset(name for feature in self.features for name in feature.pins)
+        return frozenset(self.pin_order)
 
     @cached_property
     def footprint(self) -> Footprint:

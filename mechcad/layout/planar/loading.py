@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from mechcad.catalogue import tables
-from mechcad.geometry import Array, Vec, carry, vec
+from mechcad.geometry import Z, carry, vec
 from mechcad.layout.hardware.bought import RUNNING, across_flat
+from mechcad.layout.parts import Instance
 from mechcad.layout.planar.construction import HAND_CRANK, Construction
 from mechcad.layout.planar.forms import Panel
 from mechcad.layout.planar.joinery import thickness_of
@@ -15,28 +17,37 @@ from mechcad.layout.shapes import Plate
 from mechcad.mechanics.structure import LoadedPin, LoadedPlate, Seat, Structure, flats_key
 
 
-def structure_of(built: Construction, plane: Array) -> Structure:
-    """`plane` takes the mechanism's plane to its own coordinates."""
-    pins = [_pin(built, pin, plane) for pin in built.pins.values()]
-    pins += [_disc(built, eccentric, plane) for eccentric in built.site.pinning.eccentrics]
-    return Structure(tuple(pins), tuple(_plates(built, plane)), grip=_grip(built, plane))
+def structure_of(built: Construction) -> Structure:
+    pins = [_pin(built, pin) for pin in built.pins.values()]
+    pins += [_disc(built, eccentric) for eccentric in built.site.pinning.eccentrics]
+    structure = Structure(tuple(pins), tuple(_plates(built)))
+    if handle := _handle(built):
+        middle = carry(handle.placement, (0, 0, thickness_of(handle.part) / 2))
+        return replace(structure, grip=vec(middle), grip_link=handle.link)
+    return structure
 
 
-def _plates(built: Construction, plane: Array) -> Iterator[LoadedPlate]:
+def _plates(built: Construction) -> Iterator[LoadedPlate]:
     for panel in built.panels:
         instance = built.plates[panel.name]
         part, shape = instance.part, instance.part.shape
         if isinstance(shape, Plate):
             outline, holes = shape.outline.points(), tuple(hole.loop.points() for hole in shape.holes)
-            place = plane @ instance.placement
             yield LoadedPlate(
-                panel.link, part.name, part.material, shape.thickness, place, outline, holes, built.width(panel)
+                panel.link,
+                part.name,
+                part.material,
+                shape.thickness,
+                instance.placement,
+                outline,
+                holes,
+                built.width(panel),
             )
 
 
-def _pin(built: Construction, pin: Pin, plane: Array) -> LoadedPin:
+def _pin(built: Construction, pin: Pin) -> LoadedPin:
     fastening = built.stacks[pin.name].fastening
-    part, at, axis = fastening.near[0][0], vec(carry(plane, vec(pin.at))), vec(plane[:3, 2])
+    part, at, axis = fastening.near[0][0], vec(pin.at), Z
     seats = sorted((_seat(built, pin, panel) for panel in built.panels if pin.name in panel.pins), key=lambda s: s.low)
     diameter = pin.joinery.sizes.pin
     return LoadedPin(pin.name, pin.joints, part.name, part.material, diameter, fastening.core, at, axis, tuple(seats))
@@ -68,7 +79,7 @@ def _seat(built: Construction, pin: Pin, panel: Panel) -> Seat:
     return Seat(link, part, low, high, bore.diameter, gap, "fixed" if held else "plain")
 
 
-def _disc(built: Construction, eccentric: Eccentric, plane: Array) -> LoadedPin:
+def _disc(built: Construction, eccentric: Eccentric) -> LoadedPin:
     """An eccentric is a very thick pin."""
     pin, diameter = eccentric.pin, 2 * eccentric.radius
     seats = []
@@ -79,15 +90,10 @@ def _disc(built: Construction, eccentric: Eccentric, plane: Array) -> LoadedPin:
             seats.append(Seat(panel.link, part, low, low + panel.thickness, diameter + 2 * gap, gap))
         elif panel.name == f"{pin.owner}: disc":
             seats.append(Seat(panel.link, part, low, low + panel.thickness, diameter, 0.0, "fixed"))
-    disc, at = built.plates[f"{pin.owner}: disc"].part, vec(carry(plane, vec(pin.at)))
-    return LoadedPin(
-        pin.name, pin.joints, disc.name, disc.material, diameter, diameter, at, vec(plane[:3, 2]), tuple(seats)
-    )
+    disc, at = built.plates[f"{pin.owner}: disc"].part, vec(pin.at)
+    return LoadedPin(pin.name, pin.joints, disc.name, disc.material, diameter, diameter, at, Z, tuple(seats))
 
 
-def _grip(built: Construction, plane: Array) -> Vec | None:
-    for stack in built.stacks.values():
-        for instance in stack.instances:
-            if instance.part.name.startswith("handle-"):
-                return vec(carry(plane @ instance.placement, (0, 0, thickness_of(instance.part) / 2)))
-    return None
+def _handle(built: Construction) -> Instance | None:
+    instances = (instance for stack in built.stacks.values() for instance in stack.instances)
+    return next((instance for instance in instances if instance.part.name.startswith("handle-")), None)

@@ -8,7 +8,7 @@ from itertools import pairwise, product
 import numpy as np
 import shapely
 
-from mechcad.geometry import Array, inverse
+from mechcad.geometry import Array
 from mechcad.layout.brief import Brief, KeepOut
 from mechcad.layout.planar.sweep import Footprint, Sweep
 from mechcad.mechanism import GROUND, OBSTACLES
@@ -32,16 +32,16 @@ class Slab:
 
 
 class Room:
-    """All in the coordinates of the mechanism's plane."""
+    """All in the standard view."""
 
     def __init__(self, sweep: Sweep, brief: Brief) -> None:
         self.sweep, self.low, self.high = sweep, np.full(3, -FAR), np.full(3, FAR)
-        to_plane, self._within = inverse(sweep.plane), brief.within
+        self._axes, self._within = sweep.view.axes, brief.within
         if brief.within:
             low, high = ((*corner, limit)[:3] for corner, limit in zip(brief.within, (-FAR, FAR), strict=True))
-            corners = np.array(list(product(*zip(low, high, strict=True)))) @ to_plane[:3, :3].T
-            self.low, self.high = corners.min(axis=0), corners.max(axis=0)
-        self.slabs = [slab for solid in brief.keep_outs for slab in _slabs(solid, to_plane)]
+            corners = (list(product(*zip(low, high, strict=True))) - self._axes[:3, 3]) @ self._axes[:3, :3]
+            self.low, self.high = corners.min(axis=0).round(6), corners.max(axis=0).round(6)
+        self.slabs = [slab for solid in brief.keep_outs for slab in _slabs(solid)]
 
     @property
     def is_shallow(self) -> bool:
@@ -57,8 +57,8 @@ class Room:
         if not self._within:
             return True
         paths = self.sweep.corner_paths(slab.footprint).ravel()
-        for (x, y, z), low, high in zip(self.sweep.plane[:3, :3], *self._within, strict=False):
-            along, reach = x * paths.real + y * paths.imag, slab.footprint.radius * np.hypot(x, y) - _SLIVER
+        for (x, y, z, origin), low, high in zip(self._axes[:3], *self._within, strict=False):
+            along, reach = x * paths.real + y * paths.imag + origin, slab.footprint.radius * np.hypot(x, y) - _SLIVER
             depths = (z * slab.low, z * slab.high)
             if along.min() - reach + min(depths) < low or along.max() + reach + max(depths) > high:
                 return False
@@ -87,11 +87,11 @@ class Room:
         return free
 
 
-def _slabs(solid: KeepOut, to_plane: Array) -> Iterator[Slab]:
+def _slabs(solid: KeepOut) -> Iterator[Slab]:
     """The solid cut at its steps, each slice standing for the shadow that it casts along z."""
     import manifold3d
 
-    vertices = solid.vertices @ to_plane[:3, :3].T
+    vertices = solid.vertices
     mesh = manifold3d.Mesh64(np.array(vertices, np.float64, order="C"), np.array(solid.triangles, np.uint64, order="C"))
     mesh.merge()
     body = manifold3d.Manifold(mesh)

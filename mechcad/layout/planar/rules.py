@@ -108,7 +108,7 @@ class Rules:
         floor = self.plan.frame.back.thickness + self.gap
         for panel, when in self.panels:
             edges = [(ZERO, panel.name, floor), (panel.name, TOP, panel.thickness)]
-            yield Rule([edges + [e for pin in sorted(panel.pins) for e in _held(pin, panel)]], "", when)
+            yield Rule([edges + [e for pin in panel.pin_order for e in _held(pin, panel)]], "", when)
         for form, when in self.forms:
             yield from (replace(rule, when=when) for rule in form.rules)
             for pin, first, second in form.clasps:

@@ -153,7 +153,7 @@ class Search:
         hazards = [pin.footprint for pin in self.pins.values() if pin.name not in whole.pins]
         hazards += [slab.footprint for slab in site.room.slabs]
         level = {other for group in site.brief.fabrication.same_layer if link in group for other in group} - {link}
-        hazards += [site.simplest[other].panels[0].footprint for other in sorted(level)]
+        hazards += [site.simplest[other].panels[0].footprint for other in site.simplest if other in level]
 
         def met(form: Form) -> set[int]:
             footprint = form.panels[0].footprint

@@ -93,13 +93,16 @@ def assembly_order(layers: Layers) -> list[Move]:
 
 def _with_inputs(moves: list[Move], open_at: dict[str, Array], inputs: Array) -> Iterator[Move]:
     """The mechanism starts as the drawings show it, and is moved as seldom as can be."""
-    pose, poses = int(np.argmin(abs(inputs))), [open_at.get(move.name, np.ones(len(inputs), bool)) for move in moves]
+    poses = [open_at.get(move.name, np.ones(len(inputs), bool)) for move in moves]
+    nearest = int(np.argmin(abs(inputs)))
+    now = slice(max(nearest - 1, 0), nearest + 2)  # the drawn input lies between these samples
     for index, move in enumerate(moves):
-        if poses[index][pose]:
+        if poses[index][now].all():
             yield move
         else:
             lasting = np.cumprod(poses[index:], axis=0).sum(axis=0)
             pose = _roomiest(lasting == lasting.max())
+            now = slice(pose, pose + 1)
             yield replace(move, input=float(inputs[pose]))
 
 

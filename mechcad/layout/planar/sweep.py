@@ -7,9 +7,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from mechcad.geometry import Array, flat, inverse
-from mechcad.kinematics import mover_for
-from mechcad.kinematics.motion import Mover
+from mechcad.geometry import Array, flat
+from mechcad.layout.view import View
 
 SAMPLES = 721
 COARSE = slice(None, None, 8)  # the samples that give a first answer
@@ -67,18 +66,15 @@ def spot(link: str, places: Sequence[complex], radius: float) -> Footprint:
 
 
 class Sweep:
-    """A planar mechanism's motion in each of its settings, in the coordinates of its plane."""
+    """A planar mechanism's motion in each of its settings, in the standard view. The `inputs` are the user's."""
 
-    def __init__(self, mover: Mover) -> None:
-        mechanism, plane = mover.mechanism, mover.mechanism.plane
-        assert plane is not None
-        self.plane, self.mechanism = plane, mechanism.transformed(inverse(plane))
-        self.inputs = np.linspace(*mechanism.span, SAMPLES)
-        movers = [mover, *(mover_for(mechanism.in_setting(name)) for name in mechanism.settings)]
-        poses = inverse(plane) @ np.stack([each.poses(self.inputs) for each in movers]) @ plane
+    def __init__(self, view: View) -> None:
+        self.view, self.mechanism = view, view.mechanism
+        self.inputs = view.course.inputs(np.linspace(0, 1, SAMPLES))
+        poses, links = view.poses(self.inputs), view.mechanism.links
         # {link: [setting, sample]}
-        self._spins = dict(zip(mechanism.links, np.moveaxis(flat(poses[..., :2, 0]), -1, 0).copy(), strict=True))
-        self._shifts = dict(zip(mechanism.links, np.moveaxis(flat(poses[..., :2, 3]), -1, 0).copy(), strict=True))
+        self._spins = dict(zip(links, np.moveaxis(flat(poses[..., :2, 0]), -1, 0).copy(), strict=True))
+        self._shifts = dict(zip(links, np.moveaxis(flat(poses[..., :2, 3]), -1, 0).copy(), strict=True))
         self._boxes: dict[bytes, tuple[float, float, float, float]] = {}
         self._met: dict[tuple[bytes, bytes, float], bool] = {}
 

@@ -28,6 +28,8 @@ from mechcad.mechanism import GROUND, Mechanism
 
 Choices = tuple[int, ...]
 
+_NOISE = 1e-6  # mm
+
 # Costs are in pin diameters of bar.
 _POST = 0.7
 _NOT_FLAT = 3.0  # once for a link that does not lie flat, and again if its hubs are skew
@@ -96,7 +98,7 @@ class Arranger:
         self.edges = [edge for link in made for edge in _tree(self.mechanism, link, points)]
         self.order = _placing_order(self.mechanism, self.edges, points)
         self.fixed = self.mechanism.joints_of(GROUND)
-        self.ups = _ups(self.mechanism)
+        self.ups = _ups(self.mechanism, site)
         pedestals = [name + end for name in self.fixed for end in ("", "-far")]
         self.groups: dict[object, list[Freedom]] = {
             None: [Freedom("up", 0, len(self.ups) - 1)],
@@ -129,7 +131,7 @@ class Arranger:
         blocks = [block for joint in joints.values() for block in joint.hardware]
         blocks += [block for hub in hubs for block in hub.blocks] + [block for bar in bars for block in bar.blocks]
         solid = [block for block in blocks if block.kind in (Kind.BODY, Kind.HARDWARE) or block.link == GROUND]
-        floor = math.floor(Sweep(solid, self.mechanism.links, poses).lowest(up).min() - headroom(self.gauge))
+        floor = math.floor(Sweep(solid, self.mechanism.links, poses).lowest(up).min() - headroom(self.gauge) + _NOISE)
         drop, small_base = choices[self.slices[Site]] or (0, 0)
         floor -= math.ceil(drop * self.gauge.step)
         members = [block for bar in bars for block in bar.blocks]
@@ -200,14 +202,15 @@ def _placing_order(mechanism: Mechanism, edges: list[Edge], points: Sequence[str
     return [(name, *step) for name, step in placed.items()]
 
 
-def _ups(mechanism: Mechanism) -> list[Array]:
-    """Normals to try for the base: the design's own axes, and those that lay the fixed axes level."""
+def _ups(mechanism: Mechanism, site: Site | None) -> list[Array]:
+    """Normals to try for the base: the standard axes, those that lay the fixed axes level, and the site's own."""
     fixed = list(mechanism.joints_of(GROUND).values())
     axes = [np.array(joint.axis) for joint in fixed if joint.type != "spherical"]
     lines = [np.subtract(a.at, b.at) for a, b in combinations(fixed, 2)]
     level = [cross(a, b) for a, b in combinations(axes, 2)] + [cross(axis, line) for axis in axes for line in lines]
+    of_site = site.axes[2::-1, :3] if site else ()
     ups: list[Array] = []
-    for normal in (np.eye(3)[2], *level, *axes, np.eye(3)[1], np.eye(3)[0]):
+    for normal in (np.eye(3)[2], *level, *axes, np.eye(3)[1], np.eye(3)[0], *of_site):
         if math.hypot(*normal) > 1e-6 and all(abs(unit(normal) @ up) < 1 - 1e-9 for up in ups):
             ups += [unit(normal), -unit(normal)]
     return ups

@@ -33,7 +33,7 @@ def bar_between(a: Hub, b: Hub, choice: Choice, gauge: Gauge) -> Bar:
     line, width = b.anchor - a.anchor, gauge.width
     if math.hypot(*line) < 0.5 * min(a.prism.radius, b.prism.radius):
         return Bar((), 0.0)  # the hubs have run into one
-    level = abs(line @ a.axis) + gauge.pin * math.hypot(*cross(a.axis, b.axis)) < 1e-9
+    level = abs(line @ a.axis) + gauge.pin * math.hypot(*cross(a.axis, b.axis)) < 1e-7
     thickness = gauge.thickness * (1 if level else SKEW_THICKNESS)
     hubs, bends = (a, b), [(choice.get(f"reach{end}", 0), choice.get(f"swing{end}", 0)) for end in (0, 1)]
     grown: dict[int, _Lug] = {}

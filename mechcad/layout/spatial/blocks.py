@@ -86,11 +86,15 @@ class Sweep:
             for k in np.flatnonzero(worst > 1e-6)
         ]
 
-    def strays(self, bounds: Array, margin: float) -> list[Conflict]:
-        """Our own blocks that leave the box `bounds` [2, 3], or that move to within `margin` of its sides."""
-        reach = half_widths(self.places[:, :, :3, :3], self.half[:, None], self.radius[:, None])
+    def strays(self, bounds: Array, axes: Array, margin: float) -> list[Conflict]:
+        """Our own blocks that leave the box `bounds` [2, 3], or that move to within `margin` of its sides.
+
+        `axes` takes our coordinates to those of the box.
+        """
+        places = axes @ self.places
+        reach = half_widths(places[:, :, :3, :3], self.half[:, None], self.radius[:, None])
         reach += margin * np.array([block.link != GROUND for block in self.blocks])[:, None]
-        centres, found = self.places[:, :, :3, 3], []
+        centres, found = places[:, :, :3, 3], []
         beyond = np.concatenate([bounds[0] - centres + reach, centres + reach - bounds[1]], axis=2)
         for index, side in np.argwhere(beyond.max(axis=0) > 1e-6).tolist():
             if (block := self.blocks[index]).kind in (Kind.BODY, Kind.HARDWARE, Kind.FRAME):

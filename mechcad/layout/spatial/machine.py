@@ -25,6 +25,7 @@ from mechcad.layout.spatial.shafts import PlacedShaft
 from mechcad.layout.spatial.site import site_of
 from mechcad.layout.spatial.structure import structure_of
 from mechcad.layout.spatial.struts import PlacedStrut, fit_out_strut
+from mechcad.layout.view import View, standard_view
 from mechcad.mechanism import GROUND, Mechanism
 
 _SAMPLES = 721
@@ -33,11 +34,16 @@ _ROUNDS_ON_SITE = 3
 
 def lay_out_spatial(mover: Mover, brief: Brief) -> Layout:
     """Raises NoAnswer if a ball tilts too far, or if no arrangement is found in which the links clear each other."""
-    mechanism, motion = mover.mechanism, mover.motion(_inputs(mover))
-    _check_drive(brief, mechanism)
+    _check_drive(brief, mover.mechanism)
+    view = standard_view(mover, brief)
+    return view.restored(_arranged(view))
+
+
+def _arranged(view: View) -> Layout:
+    mechanism, brief, motion = view.mechanism, view.brief, view.motion(_inputs(view))
     points = [name for name, point in mechanism.points.items() if point.link != GROUND]
     options = gauges(brief, mechanism.longest_link)
-    site = site_of(brief, motion, _size(motion))
+    site = site_of(view, _size(motion))
     failures: list[tuple[Trial, Gauge]] = []
     for gauge in options:
         if failures and gauge is not options[-1] and site and is_hopeless(failures[-1][0], gauge.pin):
@@ -98,11 +104,10 @@ def _check_drive(brief: Brief, mechanism: Mechanism) -> None:
         raise InputError(error("wrong-drive", message, 'Use "handle", "motor" or "none".'))
 
 
-def _inputs(mover: Mover) -> Array:
-    """Over the range and the reference position. They crowd toward the ends, where a dead point makes links fly."""
-    low, high = min(*mover.mechanism.span, 0.0), max(*mover.mechanism.span, 0.0)
+def _inputs(view: View) -> Array:
+    """They crowd toward the ends of the range, where a dead point makes links fly."""
     even = np.linspace(0, 1, _SAMPLES)
-    return np.interp(even if mover.reach.period else (1 - np.cos(np.pi * even)) / 2, (0, 1), (low, high))
+    return view.course.inputs(even if view.mover.reach.period else (1 - np.cos(np.pi * even)) / 2)
 
 
 def _size(motion: Motion) -> float:

@@ -12,7 +12,7 @@ from mechcad.mechanism import Mechanism
 
 
 class Pad:
-    """It faces along one of its link's axes, for choice, or along one of the design's."""
+    """It faces along one of its link's axes, for choice, or along one of the standard ones."""
 
     def __init__(self, name: str, mechanism: Mechanism, gauge: Gauge, stack: int) -> None:
         self.name, self.point, self.gauge, self.stack = name, mechanism.points[name], gauge, stack

@@ -23,6 +23,7 @@ _LIKELY = 16  # a longer list of options has its best at the start
 _PER_CONFLICT, _PER_DEPTH = 4.0, 25.0
 _HOPELESS = 3.0  # pin diameters: a conflict this deep will not yield to another try
 _SIDE_ROOM = 0.2  # mm between a moving part and a side of the box that holds the machine
+_SCORE_DIGITS = 5  # arrangements that are equally good must tie, whatever the noise
 SLACK = 0.7  # of the margin must be left between the samples of the search
 
 
@@ -77,9 +78,9 @@ class Search:
         sweep, site = Sweep(arrangement.blocks, self.arranger.mechanism.links, poses), self.arranger.site
         conflicts = sweep.conflicts(slack * gauge.margin)
         if site and site.bounds is not None:
-            conflicts += sweep.strays(site.bounds, slack * _SIDE_ROOM)
+            conflicts += sweep.strays(site.bounds, site.axes, slack * _SIDE_ROOM)
         penalty = sum(_PER_CONFLICT + _PER_DEPTH * conflict.depth / gauge.pin for conflict in conflicts)
-        return Trial(arrangement.cost + penalty, choices, arrangement, conflicts)
+        return Trial(round(arrangement.cost + penalty, _SCORE_DIGITS), choices, arrangement, conflicts)
 
     def _start(self) -> Choices:
         """Nothing shifted or bent, and the rest at random. Of a long list, the first are the likeliest to be good."""
@@ -112,7 +113,7 @@ class Search:
     def _better(self, best: Trial, choices: Choices) -> Trial:
         """Most moves cost more than the best before any conflict is looked for."""
         arrangement = self.arranger.arrange(choices, self.coarse)
-        if arrangement.cost > best.score:
+        if round(arrangement.cost, _SCORE_DIGITS) > best.score:
             return best
         return min(self._scored(choices, arrangement, self.coarse, 1.0), best, key=_score)
 

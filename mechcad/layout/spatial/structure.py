@@ -24,15 +24,16 @@ _BALL_SEAT = 0.5  # of a ball's diameter: the length of a cylinder that bears as
 
 def structure_of(arrangement: Arrangement, kit: Kit, pieces: Mapping[str, Instance]) -> Structure:
     names = {piece: instance.part.name for piece, instance in pieces.items()}
-    pins, grip = list[LoadedPin](), None
+    pins, grip, grip_link = list[LoadedPin](), None, GROUND
     for name, joint in arrangement.joints.items():
         if isinstance(joint, PlacedShaft):
             pins += _rods(name, joint, kit, names)
-            grip = grip or _grip(joint, kit.gauge)
+            if middle := _grip(joint, kit.gauge):
+                grip, grip_link = middle, joint.hubs[joint.knob].link
         elif isinstance(joint, PlacedBall):
             pins.append(_stud(name, joint, kit, names))
     bars = tuple(_bar(block, names[block.piece], kit.gauge) for block in arrangement.members)
-    return Structure(tuple(pins), (), bars, grip)
+    return Structure(tuple(pins), (), bars, grip, grip_link)
 
 
 def _bar(block: Block, part: str, gauge: Gauge) -> LoadedBar:
