@@ -142,7 +142,9 @@ def stepped(whole: Panel, pins: dict[str, Pin], stock: Stock) -> Iterator[Form]:
     features, link = whole.features, whole.link
     if len(features) > 5 or any(feature.radius for feature in features):
         return
-    for hinge in (each for each in features if each.kind == "hole" and _can_key(pins[each.name], link)):
+    hinges = [each for each in features if each.kind == "hole" and _can_key(pins[each.name], link)]
+    # A step at a pivot of the frame is best: the frame lies between its plates, and holds the shaft in the middle.
+    for hinge in sorted(hinges, key=lambda each: GROUND not in pins[each.name].links):
         pin, rest = pins[hinge.name], [each for each in features if each is not hinge]
         if pin.kind == "shaft" and pin.owner != link:
             continue
