@@ -28,10 +28,10 @@ JOBS: list[tuple[str, str, dict[str, Any]]] = [
 CLOCKED = {
     "solve": {
         "mechanics.play": ["measure_play"],
-        "mechanics.dynamics": ["inverse_dynamics"],
+        "mechanics.loads": ["loads_on"],
         "mechanics.balance": ["balanced", "refilled"],
     },
-    "build": {"pipeline.weighing": ["link_masses"], "mechanics.strength.checking": ["check_strength"]},
+    "build": {"pipeline.weighing": ["link_masses"], "mechanics.strength.checking": ["strength_under"]},
 }
 
 

@@ -26,6 +26,18 @@ def flat(points: ArrayLike) -> Any:
     return array[..., 0] + 1j * array[..., 1]
 
 
+def spatial(points: Any) -> Array:
+    """Complex numbers [...] as points [..., 3] of the xy plane."""
+    result = np.zeros((*np.shape(points), 3))
+    result[..., 0], result[..., 1] = np.real(points), np.imag(points)
+    return result
+
+
+def dot(a: Array, b: Array) -> Array:
+    """Of vectors [..., k]."""
+    return np.einsum("...i,...i->...", a, b)
+
+
 def unit(vectors: ArrayLike) -> Array:
     array = np.asarray(vectors, float)
     return array / np.linalg.norm(array, axis=-1, keepdims=True)
@@ -46,6 +58,11 @@ def wrapped(angles: Any) -> Any:
 def carry(transform: Array, point: ArrayLike) -> Array:
     """Where a transform [..., 4, 4] takes one point. A transform's derivative gives the point's derivative."""
     return transform[..., :3, :3] @ np.asarray(point, float) + transform[..., :3, 3]
+
+
+def axial(matrices: Array) -> Array:
+    """The vector [..., 3] of the skew part of matrices [..., 3, 3]."""
+    return (matrices[..., [2, 0, 1], [1, 2, 0]] - matrices[..., [1, 2, 0], [2, 0, 1]]) / 2
 
 
 def inverse(transform: Array) -> Array:

@@ -120,11 +120,29 @@ class Mechanism:
         """Multiplies an input value to give it in `input_unit`."""
         return 1.0 if self.joints[self.input].slides else math.degrees(1)
 
+    @property
+    def radian(self) -> float:
+        """The input that moves it about as far as one radian of a crank would."""
+        return self.size if self.joints[self.input].slides else 1.0
+
     def input_text(self, value: float) -> str:
         return units.amount(value, self.input_unit, 2)
 
     def joints_of(self, link: str) -> dict[str, Joint]:
-        return {name: joint for name, joint in self.joints.items() if link in joint.links}
+        return dict(self._joints_by_link.get(link, {}))
+
+    @cached_property
+    def _joints_by_link(self) -> dict[str, dict[str, Joint]]:
+        found: dict[str, dict[str, Joint]] = {}
+        for name, joint in self.joints.items():
+            for link in joint.links:
+                found.setdefault(link, {})[name] = joint
+        return found
+
+    @cached_property
+    def spots(self) -> Mapping[str, Point]:
+        """All that has a name and a path: the joints, each on its second link, and the points."""
+        return {**{name: Point(joint.links[1], joint.at) for name, joint in self.joints.items()}, **self.points}
 
     def in_setting(self, name: str) -> "Mechanism":
         setting = self.settings[name]

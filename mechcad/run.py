@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from mechcad.interference.verdict import Verdict
     from mechcad.layout.parts import Layout, Part
     from mechcad.mechanics.drive import DriveChoice
-    from mechcad.mechanics.forces import Loads, MassProperties
+    from mechcad.mechanics.loads import Loads
+    from mechcad.mechanics.masses import MassProperties
     from mechcad.mechanics.strength.checks import Strength
     from mechcad.mechanism import Mechanism
 

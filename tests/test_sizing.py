@@ -129,7 +129,7 @@ def test_the_actuator_suits_the_load():
     run = made(HATCH, 150, **MACHINED)
     assert run.ok
     assert run.drive.name.startswith("12 V actuator, 125 mm stroke")
-    assert run.drive.gives > 1.25 * run.loads.peak_effort
+    assert run.drive.gives > 1.25 * run.loads.peak_effort.value
 
 
 def test_an_actuator_needs_a_slide_between_two_eyes_at_a_stock_distance():

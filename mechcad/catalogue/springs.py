@@ -7,6 +7,7 @@ cutting. The springs are calculated from usual wire sizes, so order one by its r
 import math
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import product
 
 from mechcad.catalogue.cylinders import Cylinder
 
@@ -126,16 +127,19 @@ def coil_springs() -> tuple[CoilSpring, ...]:
 
 
 def gas_strut_for(shortest: float, longest: float, force: float) -> Cylinder | None:
-    """The lightest strut that gives this force between these lengths."""
-    for strut in GAS_STRUTS:
-        closed, stroke = strut.body.closed, strut.body.stroke
-        if closed <= shortest and longest <= closed + stroke and strut.least <= force <= strut.most:
+    """The lightest strut that gives this force between these lengths, with END_MARGIN to spare if any has."""
+    for margin, strut in product((END_MARGIN, 0), GAS_STRUTS):
+        low, high = strut.body.closed + margin, strut.body.closed + strut.body.stroke - margin
+        if low <= shortest and longest <= high and strut.least <= force <= strut.most:
             return strut.filled(force)
     return None
 
 
 def coil_spring_for(shortest: float, longest: float, rate: float, free_length: float) -> Cylinder | None:
-    """A spring with the user's own rate and length, in the thinnest usual wire. None if it stretches too far."""
+    """The table's spring with this rate and length, or else one in the thinnest usual wire. None if none can work."""
+    for coil in coil_springs():
+        if (coil.rate, coil.free_length) == (rate, free_length) and coil.length <= shortest <= longest <= coil.longest:
+            return coil.between(shortest, longest)
     force = rate * max(abs(shortest - free_length), abs(longest - free_length))
     wire = next((wire for wire in _WIRES if CoilSpring(wire, USUAL_INDEX, 1).most >= force), _WIRES[-1])
     coils = min(SHEAR_MODULUS * wire / (8 * USUAL_INDEX**3 * rate), shortest / wire)

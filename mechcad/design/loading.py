@@ -101,6 +101,9 @@ def _from_report(report: dict[str, Any], path: Path) -> dict[str, Any]:
         mechanism = report.get("without_springs") or report["candidates"][report["chosen"]]["mechanism"]
         design = {key: report[key] for key in ("format", "name")} | {"task": {"kind": "linkage", **mechanism}}
         design |= {key: report[key] for key in _CARRIED if key in report}
+        if single := dict(report.get("one_copy", {})):
+            design["task"] = {"kind": "linkage", **single.pop("mechanism")}
+            design |= single
         for key in report.get("strength", {}).get("open", ()):
             design["fabrication"].pop(key, None)  # sized joint by joint, so the one figure would not do for all
         return design

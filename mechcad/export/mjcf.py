@@ -13,13 +13,12 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 
-from mechcad.geometry import Array, Vec, carry, vec
+from mechcad.geometry import Array, Vec, axial, carry, vec
 from mechcad.kinematics.general.continuation import ContinuationMover
 from mechcad.kinematics.motion import Mover
 from mechcad.layout.colours import link_colour
-from mechcad.mechanics.equilibrium import axial
-from mechcad.mechanics.forces import MassProperties, combined
 from mechcad.mechanics.load_case import LoadCase
+from mechcad.mechanics.masses import MassProperties, combined
 from mechcad.mechanism import GROUND, Joint, Point
 from mechcad.run import Run
 
@@ -40,7 +39,7 @@ _Pair = tuple[str, Joint, str, str]  # a joint's name, the joint, and two of its
 def write_model(run: Run, path: Path) -> None:
     """The run must have a candidate."""
     assert run.candidate
-    case, effort = (run.loads.case, run.loads.peak_effort) if run.loads else (LoadCase(), 0.0)
+    case, effort = (run.loads.loading, run.loads.peak_effort.value) if run.loads else (LoadCase(), 0.0)
     path.parent.mkdir(exist_ok=True)
     path.write_text(model_xml(run.name, run.candidate.mover, case, run.masses, effort), "utf-8")
 

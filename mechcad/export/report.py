@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from mechcad.export.carried import carried_tables
+from mechcad.export.carried import carried_tables, one_copy
 from mechcad.export.topics import TOPICS
 from mechcad.export.topics.candidates import mechanism_data
 from mechcad.export.topics.wording import finding_data, plain
@@ -18,6 +18,8 @@ def report(run: Run) -> dict[str, Any]:
     data["findings"] = [finding_data(finding) for finding in run.findings]
     if run.without_springs:
         data["without_springs"] = mechanism_data(run.without_springs)
+    if single := one_copy(run):
+        data["one_copy"] = single
     data |= carried_tables(run, run.folder)
     if run.files:
         data["files"] = run.files

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from mechcad.export.carried import carried_tables
+from mechcad.export.carried import carried_tables, one_copy
 from mechcad.export.folder import write_file
 from mechcad.export.topics.candidates import mechanism_data
 from mechcad.run import Run
@@ -17,9 +17,10 @@ def save_design(run: Run, path: Path) -> None:
     assert run.design and run.candidate
     design, mechanism = run.design, run.without_springs or run.candidate.mechanism
     data: dict[str, Any] = {"format": 1, "name": design.name, "units": "mm"}
-    data["task"] = {"kind": "linkage", **mechanism_data(mechanism)}
+    single = one_copy(run)
+    data["task"] = {"kind": "linkage", **single.pop("mechanism", mechanism_data(mechanism))}
     data["fabrication"] = design.fabrication.model_dump(exclude_defaults=True)
-    data |= carried_tables(run, path.parent)
+    data |= carried_tables(run, path.parent) | single
     data = {key: value for key, value in data.items() if value}
     if path.suffix.lower() == ".json":
         content = json.dumps(data, indent=1).encode()

@@ -65,7 +65,7 @@ class Jet:
         root = np.sqrt(np.maximum(self.value, 0))
         return self.through(root, 0.5 / root, -0.25 / root**3)
 
-    def spin(self) -> "Jet":
+    def phasor(self) -> "Jet":
         """e^(i f)."""
         value = np.exp(1j * self.value)
         return self.through(value, 1j * value, -value)
@@ -80,3 +80,43 @@ class Jet:
     @property
     def imag(self) -> "Jet":
         return Jet(*map(np.imag, self.terms))
+
+
+# The functions below take a jet or plain numbers alike, so one formula serves with derivatives and without.
+
+
+def terms_of(number: Any) -> tuple[Any, Any, Any]:
+    return number.terms if isinstance(number, Jet) else (number, 0.0, 0.0)
+
+
+def value_of(number: Any) -> Any:
+    return number.value if isinstance(number, Jet) else number
+
+
+def phasor(angle: Any) -> Any:
+    return angle.phasor() if isinstance(angle, Jet) else np.exp(1j * angle)
+
+
+def root(square: Any) -> Any:
+    return square.sqrt() if isinstance(square, Jet) else np.sqrt(square)
+
+
+def squared(z: Any) -> Any:
+    """|z|²."""
+    if isinstance(z, Jet):
+        return (z * z.conj()).real
+    parts = np.square(np.ascontiguousarray(z, complex).view(float))  # faster than two strided passes
+    return parts[..., ::2] + parts[..., 1::2]
+
+
+def cross(a: Any, b: Any) -> Any:
+    """Of two plane vectors, as complex numbers."""
+    return a.real * b.imag - a.imag * b.real
+
+
+def complex_of(real: Any, imag: Any) -> Any:
+    if isinstance(real, Jet) or isinstance(imag, Jet):
+        return real + imag * 1j
+    z = np.empty(np.broadcast(real, imag).shape, complex)  # three times as fast as the sum
+    z.real, z.imag = real, imag
+    return z

@@ -10,8 +10,16 @@ from mechcad.geometry import TURN, Array, carry, wrapped
 from mechcad.kinematics.motion import Motion, Mover
 from mechcad.mechanism import GROUND, Mechanism
 
-SAMPLES = 361
+STEPS = 360
+SAMPLES = STEPS + 1
 DWELL_SAMPLES = 1440
+
+
+def cycle_inputs(mechanism: Mechanism, steps: int = STEPS) -> Array:
+    """Even steps over the range, both ends included. A range of several turns has so many for each."""
+    low, high = mechanism.span
+    turns = max(1, round((high - low) / TURN)) if mechanism.input_unit == "deg" else 1
+    return np.linspace(low, high, steps * turns + 1)
 
 
 def least(function: Callable[[Array], Array], span: tuple[float, float]) -> tuple[float, float]:
@@ -49,14 +57,6 @@ def link_lengths(mechanism: Mechanism) -> dict[tuple[str, str], float]:
         if link != GROUND
         for a, b in combinations([name for name, joint in mechanism.joints_of(link).items() if not joint.slides], 2)
     }
-
-
-def slot_ends(motion: Motion, name: str) -> Array:
-    """Where the two ends of a slide's slot are, [sample, 2, 3]. The slot is in the frame, or else in its first link."""
-    joint, travel = motion.mechanism.joints[name], motion.travel(name)[0]
-    holder, way = (GROUND, -1) if joint.links[1] == GROUND else (joint.links[0], 1)
-    ends = np.add(joint.at, way * np.outer([travel.min(), travel.max()], joint.axis))
-    return np.stack([carry(motion.of(holder)[0], end) for end in ends], axis=1)
 
 
 class Stroke(NamedTuple):

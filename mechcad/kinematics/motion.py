@@ -1,5 +1,6 @@
 """What every solver offers (`Mover`) and returns (`Motion`)."""
 
+import math
 from abc import ABC, abstractmethod
 from copy import copy
 from dataclasses import dataclass, replace
@@ -106,6 +107,12 @@ class Mover(ABC):
     @abstractmethod
     def transmission(self, inputs: ArrayLike) -> Array:
         """The transmission angle at each input: π/2 where force passes best, 0 at a dead point."""
+
+    @property
+    def comes_round(self) -> bool:
+        """Whether the range ends in the position where it began, so that the input need not go back."""
+        period, (low, high) = self.reach.period, self.mechanism.span
+        return period is not None and high - low > period / 2 and abs(math.remainder(high - low, period)) < 1e-9
 
     def over(self, span: tuple[float, float]) -> Self:
         """A mover of the same motion whose mechanism has this range."""

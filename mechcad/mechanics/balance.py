@@ -4,7 +4,7 @@ A spring of length L and tension T adds T·dL/dq to the effort. For a given pair
 small fit, so only the mounts are searched: a seeded random sample, drawn ever closer round the best so far.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import combinations
@@ -13,11 +13,12 @@ import numpy as np
 
 from mechcad.catalogue.springs import END_MARGIN, GAS_STRUTS, OVERLAP, coil_springs
 from mechcad.geometry import Array, vec
-from mechcad.kinematics.motion import Motion, Mover
-from mechcad.mechanics.dynamics import inverse_dynamics
+from mechcad.kinematics.motion import Motion
+from mechcad.mechanics.cases import evaluate
+from mechcad.mechanics.dynamics import effort_of
 from mechcad.mechanics.fits import Fits
-from mechcad.mechanics.forces import MassProperties
 from mechcad.mechanics.load_case import LoadCase, PlacedSpring, SpringRequest
+from mechcad.mechanics.machine import Machine
 from mechcad.mechanism import GROUND, Point
 
 SAMPLES = 25  # over the range
@@ -39,44 +40,56 @@ class _Choice:
     usable: Array
 
 
-def balanced(mover: Mover, case: LoadCase, fits: Fits, masses: Mapping[str, MassProperties] | None = None) -> LoadCase:
-    """The case with a spring for each request. A request stays if no spring helps, or none is needed."""
-    inputs, requests = np.linspace(*mover.mechanism.span, SAMPLES), case.requests
-    case = replace(case, requests=())
+def balanced(machine: Machine) -> LoadCase:
+    """Its loads, with a spring for each request. A request stays if no spring helps, or none is needed."""
+    assert machine.loading
+    motion, requests = _in_every_setting(machine), machine.loading.requests
+    case = replace(machine.loading, requests=())
     for done, request in enumerate(requests):
         # Each takes an equal share, so that a pair of struts comes out as a pair.
-        share = _steady_effort(mover, case, fits, masses, inputs) / (len(requests) - done)
+        share = _steady_effort(replace(machine, loading=case)) / (len(requests) - done)
         idle = bool(abs(share).max() < NO_EFFORT)
-        if not idle and (spring := _Search(mover.motion(inputs), request, share, fits).best()):
+        if not idle and (spring := _Search(motion, request, share, machine.fits).best()):
             case = replace(case, springs=(*case.springs, spring))
         else:
             case = replace(case, requests=(*case.requests, replace(request, idle=idle)))
     return case
 
 
-def refilled(mover: Mover, case: LoadCase, fits: Fits, masses: Mapping[str, MassProperties]) -> LoadCase:
-    """The case with each chosen gas strut filled to suit these masses. Its body and its mounts stay."""
-    inputs = np.linspace(*mover.mechanism.span, SAMPLES)
-    motion, springs = mover.motion(inputs), list(case.springs)
+def refilled(machine: Machine) -> LoadCase:
+    """Its loads, with each chosen gas strut filled to suit the links' masses. The strut's body and its mounts stay."""
+    assert machine.loading
+    motion, case = _in_every_setting(machine), machine.loading
+    springs = list(case.springs)
     for n, spring in enumerate(case.springs):
-        strut = next((s for s in GAS_STRUTS if s.filled(spring.force) == spring.cylinder), None)
+        strut = next(
+            (s for s in GAS_STRUTS if spring.cylinder and s.filled(spring.force).name == spring.cylinder.name), None
+        )
         if spring.balancing and strut:
             others = replace(case, springs=(*springs[:n], *springs[n + 1 :]))
             ends = np.array([[end.at for end in spring.ends]])
             rates = _lengths(motion, (spring.ends[0].link, spring.ends[1].link), ends)[2]
             forces = np.arange(strut.least, strut.most + 1, strut.step)
-            peaks = abs(_steady_effort(mover, others, fits, masses, inputs) - forces[:, None] * rates).max(axis=1)
+            peaks = abs(_steady_effort(replace(machine, loading=others)) - forces[:, None] * rates).max(axis=1)
             force = float(forces[peaks.argmin()])
             springs[n] = replace(spring, force=force, cylinder=strut.filled(force))
     return replace(case, springs=tuple(springs))
 
 
-def _steady_effort(
-    mover: Mover, case: LoadCase, fits: Fits, masses: Mapping[str, MassProperties] | None, inputs: Array
-) -> Array:
-    """The mean of the two strokes: a spring cannot help against what always opposes the motion."""
-    loads = inverse_dynamics(mover, replace(case, friction=0.0), fits, masses, inputs)
-    return loads.effort if loads.return_effort is None else (loads.effort + loads.return_effort) / 2
+def _in_every_setting(machine: Machine) -> Motion:
+    """The samples of one setting after another, since one spring must serve them all."""
+    motions = [mover.motion(np.linspace(*mover.mechanism.span, SAMPLES)) for mover in machine.movers.values()]
+    parts = zip(*((each.inputs, each.poses, each.velocities, each.accelerations) for each in motions), strict=True)
+    return Motion(machine.mechanism, *map(np.concatenate, parts))
+
+
+def _steady_effort(machine: Machine) -> Array:
+    """At those samples, the mean of the two strokes: a spring cannot help against what always opposes the motion."""
+    strokes: dict[str, list[Array]] = {}
+    for case in machine.cases:
+        state = evaluate(case.without_friction(), np.linspace(*machine.mechanism.span, SAMPLES))
+        strokes.setdefault(case.name.setting, []).append(effort_of(state))
+    return np.concatenate([np.mean(efforts, axis=0) for efforts in strokes.values()])
 
 
 def _lengths(motion: Motion, links: tuple[str, str], mounts: Array) -> tuple[Array, Array, Array]:

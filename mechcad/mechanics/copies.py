@@ -13,19 +13,23 @@ from mechcad.mechanics.load_case import LoadCase, PlacedLoad, load_case
 from mechcad.mechanism import Point
 
 
+def drawn_case(design: Design, mover: Mover) -> LoadCase:
+    """For a mover that holds all the copies: the loads as the design gives them, on one linkage at its input 0."""
+    mechanism, index = mover.mechanism, mover.mechanism.links.index
+    (back,) = mover.poses([-design.repeat.phases[0] if design.repeat else 0])
+    joints = {n: replace(j, at=vec(carry(back[index(j.links[1])], j.at))) for n, j in mechanism.joints.items()}
+    points = {n: replace(p, at=vec(carry(back[index(p.link)], p.at))) for n, p in mechanism.points.items()}
+    return load_case(design, replace(mechanism, joints=joints, points=points))
+
+
 def repeated_case(design: Design, mover: Mover) -> LoadCase:
-    """As `load_case`, for a mover that holds all the copies. The design gives places on one linkage, at its input 0."""
+    """As `load_case`, for a mover that holds all the copies."""
     mechanism = mover.mechanism
     if design.repeat is None:
         return load_case(design, mechanism)
     phases, index = design.repeat.phases, mechanism.links.index
     back, *ahead = mover.poses(np.array([0, *phases]) - phases[0])
-    drawn = replace(
-        mechanism,
-        joints={n: replace(j, at=vec(carry(back[index(j.links[1])], j.at))) for n, j in mechanism.joints.items()},
-        points={n: replace(p, at=vec(carry(back[index(p.link)], p.at))) for n, p in mechanism.points.items()},
-    )
-    case = load_case(design, drawn)
+    case = drawn_case(design, mover)
 
     def copies(*links: str) -> range:
         return range(len(phases) if any(copy_name(link, 1) in mechanism.links for link in links) else 1)

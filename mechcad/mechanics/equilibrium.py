@@ -1,24 +1,33 @@
-"""The equilibrium of every link at every sample of a motion. Loads and play both come from this one linear system:
+"""The equilibrium of every link at every sample. Loads and play both come from this one linear system:
 
     A·λ + W = 0
 
 A is the transposed Jacobian of the joints' constraints, λ holds their reactions and the drive's effort, and W holds
-all else that acts on each link. Where a chain is overconstrained, λ is the solution of least norm.
+all else that acts on each link. For a chain of dyads A is block-triangular. So each dyad is solved alone, the last
+first, and its reactions load the links that hold it: time and memory grow with the number of links. Any other
+mechanism is one block. Where that is overconstrained, λ is the solution of least norm.
 
-A wrench is six numbers: a force, then a moment divided by the mechanism's size, so that all six are alike in scale.
+A wrench is [..., 6]: a force in N, then its moment about the origin in N·mm. Further leading axes are load cases.
+A planar chain is solved in its plane. What leaves the plane depends on the parts, and the strength check shares it out.
 """
 
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from mechcad.geometry import Array, carry, frame
-from mechcad.kinematics.motion import Motion
-from mechcad.mechanism import Joint
+from mechcad.geometry import Array, dot, frame
+from mechcad.kinematics.planar.groups import split_into_dyads
+from mechcad.kinematics.positions import Positions
+from mechcad.mechanism import GROUND, Joint, Mechanism
 
-# Tikhonov's term. It keeps λ finite at a change point, and ignores a load on an idle spin.
-REGULARISATION = 1e-11
+REGULARISATION = 1e-11  # Tikhonov's term, which ignores a load on an idle spin
+LEAST_SIZE = 0.01  # of the mechanism's, for a group whose joints are all at one place
+INVERSE_ITERATIONS = 3
 FX, FY, FZ, MX, MY, MZ = range(6)  # in a joint's own frame, whose z is its axis
 _HELD = {
     "revolute": (FX, FY, FZ, MX, MY),
@@ -26,136 +35,190 @@ _HELD = {
     "cylindrical": (FX, FY, MX, MY),
     "spherical": (FX, FY, FZ),
 }
-_IN_PLANE = {"revolute": (FX, FY, MZ), "prismatic": (FY, FZ, MX)}  # a slide's x is the normal of the plane
+_HELD_IN_PLANE = {"revolute": (FX, FY), "prismatic": (FY, MX)}  # a slide's x is the normal of the plane
 
 
 @dataclass(frozen=True)
 class Pair:
-    """Two links of a joint, by their index. A shared pin makes a pair of its first link with each of the others."""
+    """Two links of a joint. A shared pin makes a pair of the link that holds it with each of the others."""
 
     name: str
     joint: Joint
-    first: int
-    other: int
+    first: str
+    other: str
+    driven: bool = False
 
 
-@dataclass(frozen=True)
-class _System:
-    """One set of equations: `rows` [row, 6] picks them from a wrench, and each unknown is a pair's component."""
+class Reaction(NamedTuple):
+    """What a joint does to a link: a force through `place` and a moment, each [..., 3] in the frame's axes."""
 
-    rows: Array
-    pairs: Array
-    components: Array
-    inverse: Array  # [sample, unknown, link·row]
+    place: Array
+    force: Array
+    moment: Array
+
+
+Reactions = dict[tuple[str, str], Reaction]  # by joint and link
+
+
+def wrench(place: Array, force: Array, moment: Array | float = 0.0) -> Array:
+    return np.concatenate(np.broadcast_arrays(force, np.cross(place, force) + moment), axis=-1)
+
+
+class Group:
+    """Links whose reactions are found together. Its own wrenches are [..., link, 6].
+
+    Its reactions are [..., pair, 6]: what each pair does to its `other` link, in the joint's own frame.
+    """
+
+    def __init__(self, positions: Positions, links: Sequence[str], pairs: Sequence[Pair]) -> None:
+        self.positions, self.links, self.pairs = positions, links, pairs
+        self.signs = np.array([[(pair.other == link) - (pair.first == link) for pair in pairs] for link in links])
+        self.places = np.stack([positions.path(pair.name) for pair in pairs], axis=-2)
+        self.frames = np.stack([self._frame(pair) for pair in pairs], axis=-3)  # its rows are the joint's axes
+        # Moments count about the group's own middle and in its own size, so no view of the machine is favoured.
+        self.centre = self.places.mean(axis=-2, keepdims=True)
+        arms = self.places - self.centre
+        spread = 2 * np.sqrt(dot(arms, arms).mean(axis=-1))
+        self.size = np.maximum(spread, LEAST_SIZE * positions.mechanism.size)[..., None, None]
+        plane = positions.mechanism.plane
+        self._rows = np.eye(6) if plane is None else np.kron(np.eye(2), plane[:3, :3].T)[[FX, FY, MZ]]
+        self._equations = len(links) * len(self._rows)
+        unknowns = [(n, component) for n, pair in enumerate(pairs) for component in self._held(pair)]
+        self._owners, self._components = np.transpose(unknowns)
+
+    def reactions(self, wrenches: Array) -> Array:
+        force = wrenches[..., :3]
+        moment = (wrenches[..., 3:] - np.cross(self.centre, force)) / self.size
+        loads = force @ self._rows[:, :3].T + moment @ self._rows[:, 3:].T
+        unknowns = -np.einsum("...ur,...r->...u", self.inverse, loads.reshape(*loads.shape[:-2], self._equations))
+        reactions = np.zeros((*unknowns.shape[:-1], len(self.pairs), 6))
+        reactions[..., self._owners, self._components] = unknowns
+        reactions[..., 3:] *= self.size
+        return reactions
+
+    def in_frame_axes(self, reactions: Array) -> tuple[Array, Array]:
+        """The forces and the moments, each [..., pair, 3]."""
+        force, moment = (np.einsum("...pc,...pci->...pi", part, self.frames) for part in np.split(reactions, 2, -1))
+        return force, moment
+
+    @cached_property
+    def inverse(self) -> Array:
+        """[..., unknown, link × row]."""
+        directions = self.frames[..., self._owners, self._components % 3, :]
+        forces = directions * (self._components < MX)[:, None]
+        moments = directions - forces + np.cross((self.places - self.centre)[..., self._owners, :], forces) / self.size
+        columns = (forces @ self._rows[:, :3].T + moments @ self._rows[:, 3:].T).mT
+        matrix = self.signs[:, None, self._owners] * columns[..., None, :, :]
+        matrix = matrix.reshape(*columns.shape[:-2], self._equations, len(self._owners))
+        if self.positions.mechanism.plane is not None and matrix.shape[-1] == matrix.shape[-2]:
+            with suppress(np.linalg.LinAlgError):  # one linkage of a batch is at a dead point
+                return np.linalg.inv(matrix)
+        # The smaller of the two Gram matrices has full rank, unless the chain is both overconstrained and idle.
+        tall = matrix.shape[-2] > matrix.shape[-1]
+        wide = matrix.mT if tall else matrix
+        solved = np.linalg.solve(wide @ wide.mT + REGULARISATION * np.eye(wide.shape[-2]), wide)
+        return solved if tall else solved.mT
+
+    @cached_property
+    def _mode(self) -> Array:
+        """The left singular vector of A's least singular value, [..., 1, link × row], by inverse iteration."""
+        largest = dot(self.inverse, self.inverse).argmax(axis=-1)
+        mode = np.take_along_axis(self.inverse, largest[..., None, None], axis=-2)
+        for _ in range(INVERSE_ITERATIONS):
+            mode = (mode @ self.inverse.mT) @ self.inverse
+            mode /= np.linalg.norm(mode, axis=-1, keepdims=True)
+        return mode
+
+    def softest_mode(self) -> tuple[Array, Array, Array]:
+        """The way in which the group comes nearest to moving while its bases stand still.
+
+        Gives each link's velocity at the centre and its angular velocity, and the wrenches that push it that way.
+        """
+        twists = self._mode.reshape(*self._mode.shape[:-2], len(self.links), -1) @ self._rows
+        linear, angular = twists[..., :3], twists[..., 3:]
+        return linear, angular / self.size, wrench(self.centre, linear, angular * self.size)
+
+    def eased(self, share: Array) -> Self:
+        """The same group, in which a load along the softest mode gives only this share [...] of its reactions."""
+        eased = copy(self)
+        eased.inverse = self.inverse - (1 - share)[..., None, None] * (self.inverse @ self._mode.mT) * self._mode
+        return eased
+
+    def _held(self, pair: Pair) -> tuple[int, ...]:
+        table = _HELD if self.positions.mechanism.plane is None else _HELD_IN_PLANE
+        drive = (FZ if pair.joint.slides else MZ,) if pair.driven else ()
+        return (*table[pair.joint.type], *drive)
+
+    def _frame(self, pair: Pair) -> Array:
+        positions, plane = self.positions, self.positions.mechanism.plane
+        if plane is None:
+            axes = [positions.turned(pair.first, way) for way in frame(z=pair.joint.axis)[:3, :3].T]
+        elif pair.joint.slides:
+            along = positions.turned(pair.first, positions.axis(pair.name))
+            axes = [np.broadcast_to(plane[:3, 2], along.shape), np.cross(along, plane[:3, 2]), along]
+        else:
+            return np.broadcast_to(plane[:3, :3].T, (*positions.shape, 3, 3))
+        return np.stack(axes, axis=-2)
 
 
 class Equilibrium:
-    """Reactions are [sample, pair, 6, ...]: what a pair does to its `other` link, in the joint's own frame."""
+    """`groups` are in the order in which they are placed, each held by earlier ones and by the link `base`."""
 
-    def __init__(self, motion: Motion) -> None:
-        self.motion = motion
-        self.mechanism = mechanism = motion.mechanism
-        self.size = mechanism.size
-        self.centre = np.mean([joint.at for joint in mechanism.joints.values()], axis=0)
-        index = mechanism.links.index
-        self.pairs = [
-            Pair(name, joint, index(joint.links[0]), index(other))
-            for name, joint in mechanism.joints.items()
-            for other in joint.links[1:]
+    def __init__(self, positions: Positions) -> None:
+        self.positions, self.mechanism = positions, positions.mechanism
+        self.base, blocks = _blocks(self.mechanism)
+        self.groups = [Group(positions, links, pairs) for links, pairs in blocks]
+
+    def with_groups(self, groups: Iterable[Group]) -> Self:
+        changed = copy(self)
+        changed.groups = list(groups)
+        return changed
+
+    def reactions(self, wrenches: Mapping[str, Array], rub: Callable[[Group, Array], Array] | None = None) -> Reactions:
+        """To the wrenches on some links. Joints that they do not reach are left out. `rub` adds a group's friction."""
+        if self.base == GROUND:
+            return self.passed_on(wrenches, rub)
+        moving = {link: load for link, load in wrenches.items() if link != GROUND}
+        return self.passed_on(moving | {GROUND: -sum(moving.values(), np.zeros(6))}, rub)
+
+    def passed_on(self, wrenches: Mapping[str, Array], rub: Callable[[Group, Array], Array] | None = None) -> Reactions:
+        """As `reactions`, if it were `base` that the world held."""
+        loads = dict(wrenches)
+        found: Reactions = {}
+        for group in reversed(self.groups):
+            if loads.keys().isdisjoint(group.links):
+                continue
+            own = np.broadcast_arrays(*(loads.pop(link, np.zeros(6)) for link in group.links))
+            reactions = group.reactions(np.stack(own, axis=-2))
+            forces, moments = group.in_frame_axes(rub(group, reactions) if rub else reactions)
+            for n, pair in enumerate(group.pairs):
+                place = group.places[..., n, :]
+                for link, sign in ((pair.first, -1), (pair.other, 1)):
+                    force, moment = sign * forces[..., n, :], sign * moments[..., n, :]
+                    if link not in (*group.links, self.base):
+                        loads[link] = loads.get(link, 0) + wrench(place, force, moment)
+                    if earlier := found.get((pair.name, link)):
+                        force, moment = force + earlier.force, moment + earlier.moment
+                    found[pair.name, link] = Reaction(place, force, moment)
+        return found
+
+
+def _blocks(mechanism: Mechanism) -> tuple[str, list[tuple[Sequence[str], list[Pair]]]]:
+    """The link that holds all the rest, and the links and pairs of each group."""
+    joints = mechanism.joints
+    still, driven = joints[mechanism.input].links[:2]
+
+    def pair(name: str, first: str, other: str) -> Pair:
+        return Pair(name, joints[name], first, other, name == mechanism.input and other == driven)
+
+    dyads = None if mechanism.plane is None else split_into_dyads(mechanism)
+    if dyads is None:
+        pairs = [pair(name, joint.links[0], other) for name, joint in joints.items() for other in joint.links[1:]]
+        return GROUND, [(mechanism.links[1:], pairs)]
+    blocks: list[tuple[Sequence[str], list[Pair]]] = [([driven], [pair(mechanism.input, still, driven)])]
+    for dyad in dyads:
+        outer = [
+            pair(name, base, link) for name, base, link in zip(dyad.joints[::2], dyad.bases, dyad.links, strict=True)
         ]
-        self.drive = next(n for n, pair in enumerate(self.pairs) if pair.name == mechanism.input)
-        self.drive_component = FZ if self.pairs[self.drive].joint.slides else MZ
-        self.incidence = np.zeros((len(mechanism.links), len(self.pairs)))
-        for n, pair in enumerate(self.pairs):
-            self.incidence[[pair.first, pair.other], n] = -1, 1
-        poses = motion.poses
-        self.places = np.stack([carry(poses[:, pair.other], pair.joint.at) for pair in self.pairs], axis=1)
-        self.frames = np.stack([poses[:, pair.first, :3, :3] @ self._frame(pair.joint) for pair in self.pairs], axis=1)
-
-    def wrench(self, place: Array, force: Array, moment: Array | float = 0.0) -> Array:
-        """A force through a place and a moment in N·mm, each [..., 3], as a wrench [..., 6] about the centre."""
-        moment = (np.cross(place - self.centre, force) + moment) / self.size
-        return np.concatenate(np.broadcast_arrays(force, moment), axis=-1)
-
-    @cached_property
-    def unit_wrenches(self) -> Array:
-        """[sample, pair, component, 6]: the wrench of each unit component of a reaction."""
-        axes = np.swapaxes(self.frames, -1, -2)
-        wrenches = np.zeros((*axes.shape[:2], 6, 6))
-        wrenches[:, :, :3] = self.wrench(self.places[:, :, None], axes)
-        wrenches[:, :, 3:, 3:] = axes
-        return wrenches
-
-    @cached_property
-    def twists(self) -> Array:
-        """[sample, link, 6], by the input. The product of a link's twist and a wrench is that wrench's virtual work."""
-        poses, rates = self.motion.poses, self.motion.velocities
-        spin = axial(rates[..., :3, :3] @ np.swapaxes(poses[..., :3, :3], -1, -2))
-        linear = rates[..., :3, 3] + np.cross(spin, self.centre - poses[..., :3, 3])
-        return np.concatenate([linear, spin * self.size], axis=-1)
-
-    def reactions(self, wrenches: Array) -> Array:
-        """The reactions that hold wrenches [sample, link, 6, case]. In a planar chain, only their part in the plane."""
-        return self._solve(self._main, wrenches)
-
-    def reactions_across(self, wrenches: Array) -> Array:
-        """The rest, for a planar chain: the thrust along the pins and the moments that tilt them."""
-        if self.mechanism.plane is None or not (self._rows(across=True) @ wrenches[:, 1:]).any():
-            return np.zeros((len(wrenches), len(self.pairs), *wrenches.shape[2:]))
-        return self._solve(self._system(across=True), wrenches)
-
-    def softest_mode(self) -> tuple[Array, Array]:
-        """The way in which the held mechanism comes nearest to moving, by inverse iteration.
-
-        Gives its twists [sample, link, 6], of norm 1, and the reactions to the wrenches with the same numbers.
-        """
-        inverse, rows = self._main.inverse, self._main.rows
-        mode = np.take_along_axis(inverse, (inverse**2).sum(axis=2).argmax(axis=1)[:, None, None], axis=1)
-        for _ in range(2):
-            mode = (mode @ np.swapaxes(inverse, 1, 2)) @ inverse
-            mode /= np.linalg.norm(mode, axis=2, keepdims=True)
-        twists = np.pad(mode.reshape(len(mode), -1, len(rows)) @ rows, ((0, 0), (1, 0), (0, 0)))
-        return twists, self.reactions(twists[..., None])[..., 0]
-
-    @cached_property
-    def _main(self) -> _System:
-        return self._system(across=False)
-
-    def _frame(self, joint: Joint) -> Array:
-        plane = self.mechanism.plane
-        return frame(z=joint.axis, x=plane[:3, 2] if plane is not None and joint.slides else None)[:3, :3]
-
-    def _rows(self, across: bool) -> Array:
-        plane = self.mechanism.plane
-        if plane is None:
-            return np.eye(6)
-        return np.kron(np.eye(2), plane[:3, :3].T)[[FZ, MX, MY] if across else [FX, FY, MZ]]
-
-    def _system(self, across: bool) -> _System:
-        unknowns = [
-            (n, component)
-            for n, pair in enumerate(self.pairs)
-            for component in (*_HELD[pair.joint.type], *[self.drive_component] * (n == self.drive))
-            if self.mechanism.plane is None or (component in _IN_PLANE[pair.joint.type]) != across
-        ]
-        pairs, components = np.transpose(unknowns)
-        rows = self._rows(across)
-        columns = rows @ np.swapaxes(self.unit_wrenches[:, pairs, components], 1, 2)
-        matrix = (self.incidence[1:, None, pairs] * columns[:, None]).reshape(len(columns), -1, len(unknowns))
-        # The smaller of the two Gram matrices has full rank, unless the chain is both overconstrained and idle.
-        tall = matrix.shape[1] > matrix.shape[2]
-        wide = np.swapaxes(matrix, 1, 2) if tall else matrix
-        solved = np.linalg.solve(wide @ np.swapaxes(wide, 1, 2) + REGULARISATION * np.eye(wide.shape[1]), wide)
-        return _System(rows, pairs, components, solved if tall else np.swapaxes(solved, 1, 2))
-
-    def _solve(self, system: _System, wrenches: Array) -> Array:
-        count, cases = len(wrenches), wrenches.shape[-1]
-        reactions = np.zeros((count, len(self.pairs), 6, cases))
-        loads = (system.rows @ wrenches[:, 1:]).reshape(count, -1, cases)
-        reactions[:, system.pairs, system.components] = -system.inverse @ loads
-        return reactions
-
-
-def axial(matrices: Array) -> Array:
-    """The vector [..., 3] of the skew part of matrices [..., 3, 3]."""
-    return (matrices[..., [2, 0, 1], [1, 2, 0]] - matrices[..., [1, 2, 0], [2, 0, 1]]) / 2
+        blocks.append((dyad.links, [*outer, pair(dyad.joints[1], *sorted(dyad.links))]))
+    return still, blocks

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from mechcad.catalogue.sizes import usual_sizes, usual_spatial_pin
 from mechcad.design.fabrication import Fabrication, Process
@@ -18,13 +19,13 @@ HOUSING_LENGTH, SLIDE_LENGTH = 2.5, 4.0  # pin diameters
 
 @dataclass(frozen=True)
 class Fits:
-    """`gaps` is the radial gap of each hole, by (joint, link).
+    """`gaps` is the radial gap of each hole, by (joint, link). For a batch of linkages, each is an array.
 
     By joint, `radii` is where it rubs, and `spans` is the length over which it holds a moment.
     """
 
     process: Process
-    gaps: Mapping[tuple[str, str], float]
+    gaps: Mapping[tuple[str, str], Any]
     radii: Mapping[str, float]
     spans: Mapping[str, float]
 

@@ -2,63 +2,94 @@
 
 import numpy as np
 
-from mechcad.geometry import Array
-from mechcad.mechanics.equilibrium import FX, FY, FZ, MX, MY, MZ, Equilibrium
+from mechcad.geometry import Array, dot
+from mechcad.mechanics.equilibrium import FX, FY, FZ, MX, MY, MZ, Group, wrench
 from mechcad.mechanics.fits import Fits
 
 ROUNDS = 25
 CONVERGED = 1e-9  # of the largest contact force
-STILL = 1e-9  # a joint that slips less than this share of the fastest has no friction
+STILL = 1e-9  # of the group's size, for each unit of input: a joint that slips less has no friction
+REGULAR = 1 + 1e-12  # keeps Newton's matrix solvable just where the linkage begins to lock
+TINY = 1e-300
 
 
-def with_friction(balance: Equilibrium, free: Array, fits: Fits, coefficient: float) -> tuple[Array, Array, Array]:
-    """Add friction to the reactions `free` [sample, pair, 6]. `coefficient` is negative for a falling input.
+class Friction:
+    """Adds friction to one group after another, and keeps the `effort` that it takes and where it is `locked`.
 
-    Gives the reactions, the effort that friction adds, and where the linkage locks. With the contact forces N, the
-    reactions are λ = free + C·N, and N = n(λ). Newton's method solves that. With no solution, the linkage locks.
+    `coefficient` is negative for a falling input, and may differ from sample to sample.
     """
-    slip = np.einsum("spci,lp,sli->spc", balance.unit_wrenches, balance.incidence, balance.twists, optimize=True)
-    rubbing = -coefficient * _slip_directions(balance, slip, fits)  # the reaction for each unit of N
-    wrenches = np.einsum("lp,spi->slip", balance.incidence, np.einsum("spc,spci->spi", rubbing, balance.unit_wrenches))
-    response = balance.reactions(wrenches)  # C, [sample, pair, 6, pair]
-    ends = _contact_maps(balance, fits)
-    start, gain = np.einsum("peic,spc->spei", ends, free), np.einsum("peic,spcq->speiq", ends, response)
-    normal, identity = np.zeros(free.shape[:2]), np.eye(len(balance.pairs))
-    for _ in range(ROUNDS):
-        forces = start + (gain @ normal[:, None, None, :, None])[..., 0]
-        sizes = np.linalg.norm(forces, axis=3)
-        miss = sizes.sum(axis=2) - normal
-        solved = abs(miss).max(axis=1) <= CONVERGED * sizes.max(axis=(1, 2))
-        if solved.all():
-            break
-        slopes = np.einsum("spei,speiq->spq", forces / np.maximum(sizes, 1e-300)[..., None], gain)
-        normal = normal + np.linalg.solve((1 + 1e-12) * identity - slopes, miss[..., None])[..., 0]
-    normal[~solved] = 0
-    friction = rubbing * normal[..., None]
-    return free + friction + np.einsum("spcq,sq->spc", response, normal), -(friction * slip).sum(axis=(1, 2)), ~solved
+
+    def __init__(self, fits: Fits, coefficient: Array) -> None:
+        self.fits, self.coefficient = fits, coefficient
+        self.effort = np.zeros(coefficient.shape)
+        self.locked = np.zeros(coefficient.shape, bool)
+
+    def __call__(self, group: Group, free: Array) -> Array:
+        """With the contact forces N, the reactions are λ = free + C·N, and N = n(λ).
+
+        Newton's method solves that. With no solution, the linkage locks.
+        """
+        slip = _slip(group)
+        rubbing = -self.coefficient[..., None, None] * _slip_directions(group, slip, self.fits)  # for a unit of N
+        on_links = np.einsum("lq,...qi->q...li", group.signs, wrench(group.places, *group.in_frame_axes(rubbing)))
+        response = group.reactions(on_links)  # C, [pair that rubs, ..., pair, 6]
+        ends = _contact_maps(group, self.fits)
+        start = np.einsum("peic,...pc->...pei", ends, free)
+        gain = np.einsum("peic,q...pc->...peiq", ends, response)
+        normal = np.zeros(free.shape[:-1])
+        for _ in range(ROUNDS):
+            forces = start + np.einsum("...peiq,...q->...pei", gain, normal)
+            sizes = np.sqrt(dot(forces, forces))
+            miss = sizes.sum(axis=-1) - normal
+            solved = abs(miss).max(axis=-1) <= CONVERGED * sizes.max(axis=(-2, -1))
+            if solved.all():
+                break
+            slopes = np.einsum("...pei,...peiq->...pq", forces / np.maximum(sizes, TINY)[..., None], gain)
+            normal = normal + np.linalg.solve(REGULAR * np.eye(len(group.pairs)) - slopes, miss[..., None])[..., 0]
+        normal[~solved] = 0
+        friction = rubbing * normal[..., None]
+        self.effort -= (friction * slip).sum(axis=(-2, -1))
+        self.locked |= ~solved
+        return free + friction + np.einsum("q...pc,...q->...pc", response, normal)
 
 
-def _slip_directions(balance: Equilibrium, slip: Array, fits: Fits) -> Array:
-    """[sample, pair, 6]: the reaction of a unit force along the way that each joint's surfaces slip."""
-    levers = np.zeros((len(balance.pairs), 6))
-    for lever, pair in zip(levers, balance.pairs, strict=True):
+def _slip(group: Group) -> Array:
+    """[..., pair, 6]: the velocity and the angular velocity of each pair's other link, in the joint's own frame."""
+    positions, rates = group.positions, []
+    for pair in group.pairs:
+        angular = positions.angular(pair.other) - positions.angular(pair.first)
+        at = positions.place(pair.name)
+        first, second = pair.joint.links[:2]
+        # The turn of the first link adds nothing along the axis, which is the only way to slide.
+        linear = positions.carried(second, at, 1) - positions.carried(first, at, 1)
+        rates.append([linear if pair.other == second else -linear, angular])
+    local = np.einsum("...pci,pk...i->...pkc", group.frames, np.array(rates))
+    local[..., 0, :FZ] = 0
+    return local.reshape(*local.shape[:-2], 6)
+
+
+def _slip_directions(group: Group, slip: Array, fits: Fits) -> Array:
+    """[..., pair, 6]: the reaction of a unit force along the way that each joint's surfaces slip."""
+    levers = np.zeros((len(group.pairs), 6))
+    for lever, pair in zip(levers, group.pairs, strict=True):
         turns = {"spherical": [MX, MY, MZ], "prismatic": []}.get(pair.joint.type, [MZ])
-        lever[turns] = fits.radii[pair.name] / balance.size
+        lever[turns] = fits.radii[pair.name]
         lever[FZ] = pair.joint.type in ("prismatic", "cylindrical")
     surface = slip * levers
-    speeds = np.linalg.norm(surface, axis=2, keepdims=True)
-    return levers * surface / np.where(speeds > STILL * speeds.max(), speeds, np.inf)
+    speeds = np.linalg.norm(surface, axis=-1, keepdims=True)
+    return levers * surface / np.where(speeds > STILL * group.size, speeds, np.inf)
 
 
-def _contact_maps(balance: Equilibrium, fits: Fits) -> Array:
+def _contact_maps(group: Group, fits: Fits) -> Array:
     """[pair, contact, 3, 6]: from a reaction to the forces at the joint's two ends, and along its axis."""
-    maps = np.zeros((len(balance.pairs), 3, 3, 6))
-    for contacts, pair in zip(maps, balance.pairs, strict=True):
+    maps = np.zeros((len(group.pairs), 3, 3, 6))
+    for contacts, pair in zip(maps, group.pairs, strict=True):
         if pair.joint.type == "spherical":
             contacts[0, :, :3] = np.eye(3)
             continue
-        lever = np.array([1, -1]) * balance.size / fits.spans[pair.name]
+        lever = np.array([1, -1]) / fits.spans[pair.name]
         contacts[:2, 0, FX] = contacts[:2, 1, FY] = 0.5
-        contacts[:2, 0, MY], contacts[:2, 1, MX] = lever, -lever
+        contacts[:2, 0, MY] = lever
+        contacts[:2, 1, MX] = -lever
         contacts[2, 2, FZ] = pair.joint.type == "revolute"
     return maps

@@ -1,6 +1,7 @@
 """A design's loads, placed on one mechanism. Units are mm, radians, seconds, N, N·mm and kg."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from mechcad.geometry import Array, Vec, vec
 from mechcad.mechanism import GROUND, Mechanism, Point
 
 ZERO: Vec = (0.0, 0.0, 0.0)
+SAME_PLACE = 0.01  # mm: what is this near one of its link's pins is on that pin
 
 
 @dataclass(frozen=True)
@@ -69,11 +71,36 @@ class LoadCase:
     speed: float = 0.0
     gravity: Vec = ZERO  # mm/s²
     friction: float = 0.0
+    most_effort: float = math.inf  # that the design allows
+    returning: bool = False
 
     @property
     def direction(self) -> float:
-        """The way the input moves. In statics it is taken to rise."""
-        return -1.0 if self.speed < 0 else 1.0
+        """The way the input moves. In statics it is taken to rise on its way out."""
+        return -1.0 if (self.speed < 0) != self.returning else 1.0
+
+    @property
+    def has_drag(self) -> bool:
+        """Whether the way back differs from the way out."""
+        return bool(self.friction) or any(load.resists for load in self.loads)
+
+    def reversed(self) -> "LoadCase":
+        return replace(self, returning=not self.returning)
+
+    def in_setting(self, mechanism: Mechanism, name: str) -> "LoadCase":
+        """What hangs on the pin that a setting moves goes with that pin."""
+        setting = mechanism.settings[name]
+        joint = mechanism.joints[setting.joint]
+
+        def place(spot: Point | PlacedLoad) -> Vec:
+            return setting.at if spot.link in joint.links and math.dist(spot.at, joint.at) < SAME_PLACE else spot.at
+
+        def moved(spring: PlacedSpring) -> PlacedSpring:
+            first, second = (replace(end, at=place(end)) for end in spring.ends)
+            return replace(spring, ends=(first, second))
+
+        loads = tuple(replace(load, at=place(load)) for load in self.loads)
+        return replace(self, loads=loads, springs=tuple(map(moved, self.springs)))
 
 
 def is_loaded(design: Design) -> bool:
@@ -93,6 +120,7 @@ def load_case(design: Design, mechanism: Mechanism) -> LoadCase:
         for_input(operation.speed, mechanism, "operation.speed") if operation.speed else 0.0,
         vec(operation.gravity or ZERO),
         operation.friction,
+        for_input(most, mechanism, "require.max_effort") if (most := design.require.max_effort) else math.inf,
     )
 
 

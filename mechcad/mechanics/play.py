@@ -1,13 +1,9 @@
-"""How far the gaps in the joints let the output be pushed while the input is held.
-
-Put a unit load on the output. If a pin then presses on a hole with the force F, a radial gap g there lets the output
-move g·|F| the way of the load (virtual work). The play is the sum over all holes, in the worst direction.
-"""
+"""How far the gaps in the joints let the output be pushed while the input is held. `gaps` has the method."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property
 from itertools import combinations
-from typing import Literal
 
 import numpy as np
 
@@ -15,19 +11,22 @@ from mechcad import units
 from mechcad.design import Design
 from mechcad.design.fabrication import Process
 from mechcad.findings import Finding, warning
-from mechcad.geometry import Array, carry, unit
-from mechcad.kinematics.motion import Mover
-from mechcad.mechanics.equilibrium import FX, FY, FZ, MX, MY, Equilibrium
-from mechcad.mechanics.fits import Fits, finer_fits, usual_fits
+from mechcad.geometry import Array, dot, unit
+from mechcad.mechanics.cases import CaseName, Peak, State, Unit, evaluate, marked, peak_of, survey, worst
+from mechcad.mechanics.equilibrium import wrench
+from mechcad.mechanics.fits import Fits, finer_fits
+from mechcad.mechanics.gaps import contacts, with_travel_limited
+from mechcad.mechanics.machine import Machine
 from mechcad.mechanics.wording import input_spans
 from mechcad.mechanism import GROUND, Mechanism, Point
 
-Unit = Literal["mm", "deg"]
-SAMPLES = 121
-OFF_CHANGE_POINT = 1e-3  # radians: samples keep this far from a change point, where the equations have no solution
+STEPS = 120  # to a turn
+DIRECTIONS = 16  # over half a turn, which alone leaves the play at most 0.5% short
+CLIMBS = 6  # from each direction toward the worst one near it
 DWARFS = 3.0  # play this many times an approximate task's error makes that error meaningless
 UNLOADED = 1e-6  # of the largest force
 EXACT = 1e-6  # mm or radians
+TINY = 1e-150
 PLAY_CODES = ("play-exceeds-error", "play-dwarfs-error", "may-fold")  # of the findings that `play_findings` gives
 
 
@@ -35,16 +34,18 @@ PLAY_CODES = ("play-exceeds-error", "play-dwarfs-error", "may-fold")  # of the f
 class Play:
     """Amounts are radians where `unit` is deg, else millimetres. `of` names the point or joint that is pushed.
 
-    `worst` is over the targets, or over the range if there are none. It occurs at `input`, where `joint` gives the
-    share `joint_share` of it. `tolerance` is what the process's length tolerance can add there, and `length` is the
-    pair of joints whose distance matters most: the output moves `length_gain` for each millimetre of it.
+    `worst` is over the targets, or over the range if there are none. It occurs at `input` in `case`, where `joint`
+    gives the share `joint_share` of it. `tolerance` is what the process's length tolerance can add there, and `length`
+    is the pair of joints whose distance matters most: the output moves `length_gain` for each millimetre of it.
     """
 
     worst: float
     unit: Unit
     of: str
-    targets: tuple[float, ...]
+    targets: tuple[float, ...]  # inputs of the one linkage
     input: float
+    case: CaseName
+    over_range: float
     joint: str
     joint_share: float
     process: Process
@@ -54,8 +55,8 @@ class Play:
     length_gain: float
     finer: tuple[str, float] | None  # a setting that gives closer fits, and `worst` with it
     inputs: Array  # even steps over the range
-    values: Array  # the play at each
-    across: Array  # its part across the path of the point: half the width of the band round that path
+    values: Array  # the play at each, in the worst case there
+    across: Array  # its part across the path of the point as drawn: half the width of the band round that path
     folds: Array  # where the gaps are enough to let the linkage fold into another assembly
 
     @property
@@ -63,68 +64,150 @@ class Play:
         """Multiplies an amount to give it in `unit`."""
         return float(np.degrees(1)) if self.unit == "deg" else 1.0
 
-    @property
-    def over_range(self) -> float:
-        return max(float(self.values.max()), self.worst)
-
     def text(self, amount: float) -> str:
         return units.significant(amount, self.unit)
 
 
-def measure_play(
-    design: Design, mover: Mover, targets: Sequence[float] | Array = (), unit: Unit = "mm", fits: Fits | None = None
-) -> Play:
-    """The play of a verified mechanism. `targets` are the task's inputs, and `unit` is that of its error."""
-    mechanism = mover.mechanism
-    fits = fits or usual_fits(design.fabrication, mechanism)
-    inputs, (low, high) = np.linspace(*mechanism.span, SAMPLES), mover.reach.limits
-    reached = [target for target in targets if low <= target <= high]
-    balance = Equilibrium(mover.motion(_off_change_points(mover, np.r_[inputs, reached])))
-    name, point, wrenches, directions = _unit_loads(balance, unit)
-    contacts = _Contacts(balance)
-    gaps = contacts.gaps(fits)
-    reactions, folds = _limited(balance, contacts, fits, wrenches)
-    forces = contacts.forces(reactions, fits)
-    sizes = _sizes(forces, directions)  # [sample, contact, direction]
-    reach = gaps @ sizes
-    counted = slice(SAMPLES if reached else 0, None)
-    sample = counted.start + int(reach[counted].max(axis=1).argmax())
-    way = int(reach[sample].argmax())
-    worst = float(reach[sample, way])
-    shares = dict.fromkeys(mechanism.joints, 0.0)
-    for (joint, _), share in zip(contacts.owners, gaps * sizes[sample, :, way], strict=True):
-        shares[joint] += float(share) / (worst or 1.0)
-    joint = max(shares, key=lambda key: shares[key])
-    gains = _length_gains(balance, reactions[sample], sample, name, point, wrenches[sample])
-    length = max(gains, key=lambda pair: np.linalg.norm(gains[pair]), default=None)
-    tolerance = fits.tolerance * np.max(sum(abs(directions @ gain) for gain in gains.values()))
+class Push:
+    """Unit loads on the output in one state: along each axis for a point, or the one that a joint's freedom has."""
+
+    def __init__(self, state: State) -> None:
+        self.state, self.positions = state, state.positions
+        mechanism = self.positions.mechanism
+        turns = state.unit == "deg" and mechanism.output
+        self.name, self.point = (str(mechanism.output), None) if turns else pushed_point(mechanism)
+        self.axes = np.eye(3) if mechanism.plane is None else mechanism.plane[:3, :2].T
+        balance, self.folds = state.equilibrium, np.zeros(self.positions.shape, bool)
+        if not state.rough:
+            balance, self.folds = with_travel_limited(balance, state.fits)
+        self.reactions = balance.reactions(self._wrenches())
+        self.holes, forces = zip(*contacts(self.positions, state.fits, self.reactions), strict=True)
+        self.forces = np.moveaxis(np.stack(forces, axis=-2), 0, -2)  # [..., sample, contact, load, 3]
+
+    @cached_property
+    def reach(self) -> tuple[Array, Array]:
+        """The play at each sample, and the mix of the unit loads that shows it."""
+        return self.reach_with(self.state.fits)
+
+    def reach_with(self, fits: Fits) -> tuple[Array, Array]:
+        return furthest(self._weighted(fits), 0 if self.state.rough else CLIMBS)
+
+    def shares(self, sample: int) -> dict[str, float]:
+        """Of the play at one sample, by joint."""
+        play, way = (part[sample] for part in self.reach)
+        shares = dict.fromkeys(sorted(self.positions.mechanism.joints), 0.0)
+        for (joint, _), forces in zip(self.holes, self._weighted(self.state.fits)[sample], strict=True):
+            shares[joint] += float(np.linalg.norm(way @ forces) / (play or 1.0))
+        return shares
+
+    def across_path(self) -> Array:
+        """The play square to the path of a point in a plane. For any other output it is all the play."""
+        if self.point is None or len(self.axes) == 3:
+            return self.reach[0]
+        velocity = self.positions.carried(self.point.link, self.point.at, 1) @ self.axes.T
+        heading = np.arctan2(velocity[:, 1], velocity[:, 0])
+        normal = np.column_stack([-np.sin(heading), np.cos(heading)])
+        return np.linalg.norm(np.einsum("scki,sk->sci", self._weighted(self.state.fits), normal), axis=2).sum(axis=1)
+
+    def length_gains(self, sample: int) -> dict[tuple[str, str], Array]:
+        """How far the output moves [load] for each millimetre by which two holes of one link are too far apart."""
+        mechanism, gains = self.positions.mechanism, {}
+        least = UNLOADED * abs(self.forces[sample]).max()
+        for link in mechanism.links:
+            pins = [name for name, joint in mechanism.joints_of(link).items() if not joint.slides]
+            own = {name: self.reactions[name, link] for name in pins if (name, link) in self.reactions}
+            holes = {name: (each.place[sample], each.force[:, sample]) for name, each in own.items()}
+            if self.point and self.point.link == link:
+                place = self.positions.carried(link, self.point.at)[sample]
+                holes[self.name] = place, self.axes + (holes[self.name][1] if self.name in holes else 0)
+            loaded = [(name, hole) for name, hole in holes.items() if abs(hole[1]).max() > least]
+            for (a, (at_a, force_a)), (b, (at_b, force_b)) in combinations(loaded, 2):
+                if (distance := np.linalg.norm(at_b - at_a)) > EXACT:
+                    gains[a, b] = (force_b - force_a) @ (at_b - at_a) / (2 * distance)
+        return gains
+
+    def _weighted(self, fits: Fits) -> Array:
+        gaps = np.stack(np.broadcast_arrays(*(fits.gaps[hole] for hole in self.holes)), axis=-1)
+        return self.forces * gaps[..., None, None]
+
+    def _wrenches(self) -> dict[str, Array]:
+        """[load, ..., sample, 6]."""
+        positions = self.positions
+        if self.point:
+            place = positions.carried(self.point.link, positions.located(self.point))
+            return {self.point.link: np.array([wrench(place, axis) for axis in self.axes])}
+        joint = positions.mechanism.joints[self.name]
+        first, second = joint.links[:2]
+        axis = positions.turned(first, positions.axis(self.name))
+        load = wrench(positions.path(self.name), axis) if joint.slides else wrench(0 * axis, 0 * axis, axis)
+        return {first: -load[None], second: load[None]}
+
+
+def furthest(forces: Array, climbs: int = CLIMBS) -> tuple[Array, Array]:
+    """The greatest Σ|d·F| over the unit vectors d, and that d, for forces [..., contact, load, 3].
+
+    The sum is convex in d, so a step to its own normalised gradient never lowers it.
+    """
+    gram = forces @ forces.mT
+    count = gram.shape[-1]
+    gram = gram.reshape(*gram.shape[:-2], count * count)
+    ways = _directions(count)
+    for climb in range(climbs + 1 if count > 1 else 1):
+        squares = (ways[..., :, None] * ways[..., None, :]).reshape(*ways.shape[:-1], count * count)
+        sizes = np.sqrt(abs(gram @ squares.mT))  # [..., contact, direction]
+        if climb < climbs and count > 1:
+            slopes = ((1 / (sizes + TINY)).mT @ gram).reshape(*sizes.shape[:-2], -1, count, count)
+            ways = unit(np.einsum("...ij,...j->...i", slopes, ways) + TINY * ways)
+    totals = sizes.sum(axis=-2)
+    best = totals.argmax(axis=-1)[..., None, None]
+    return totals.max(axis=-1), np.take_along_axis(np.broadcast_to(ways, (*totals.shape, count)), best, -2)[..., 0, :]
+
+
+def measure_play(design: Design, machine: Machine, targets: Sequence[float] | Array = ()) -> Play:
+    """The play of a verified machine. `targets` are the task's inputs."""
+    cases = machine.linkage_cases
+    surveys = [[push for _, push in survey(case, Push, lambda push: push.reach[0], STEPS)] for case in cases]
+    over_range = [push for pushes in surveys for push in pushes]
+    reached = np.array([target for target in targets if all(case.mover.reach.covers(target) for case in cases)])
+    counted = [Push(evaluate(case, reached - case.lead)) for case in cases] if len(reached) else over_range
+    peaks = [_peak(push) for push in counted]
+    peak = worst(peaks)
+    push = counted[peaks.index(peak)]
+    sample = int(push.reach[0].argmax())
+    mechanism, fits = push.positions.mechanism, machine.fits
+    shares = push.shares(sample)
+    joint = max(shares, key=lambda name: round(shares[name], 6))
+    gains = push.length_gains(sample)
+    length = max(sorted(gains, key=sorted), key=lambda pair: np.linalg.norm(gains[pair]).round(6), default=None)
     finer = finer_fits(fits.process, design.fabrication, mechanism)
-    values = reach.max(axis=1)[:SAMPLES]
+    steps = [pushes[0] for pushes in surveys]
     return Play(
-        worst=worst,
-        unit=unit if point is None and not mechanism.joints[name].slides else "mm",
-        of=name,
-        targets=tuple(map(float, reached)),
-        input=float(np.r_[inputs, reached][sample]),
+        worst=peak.value,
+        unit=machine.unit if push.point is None and not mechanism.joints[push.name].slides else "mm",
+        of=push.name,
+        targets=tuple(reached.tolist()),
+        input=peak.input,
+        case=peak.case,
+        over_range=max(peak.value, *(_peak(each).value for each in over_range)),
         joint=joint,
         joint_share=shares[joint],
         process=fits.process,
         length_tolerance=fits.tolerance,
-        tolerance=float(tolerance),
+        tolerance=fits.tolerance * float(furthest(np.array([*gains.values()])[..., None])[0]) if gains else 0.0,
         length=length,
         length_gain=float(np.linalg.norm(gains[length])) if length else 0.0,
-        finer=(finer[0], float((contacts.gaps(finer[1]) @ sizes[counted]).max())) if finer else None,
-        inputs=inputs,
-        values=values,
-        across=_across(balance, point, forces, gaps)[:SAMPLES] if point and mechanism.plane is not None else values,
-        folds=folds[:SAMPLES],
+        finer=finer and (finer[0], float(push.reach_with(finer[1])[0].max())),
+        inputs=steps[0].state.inputs,
+        values=np.max([each.reach[0] for each in steps], axis=0),
+        across=steps[0].across_path(),
+        folds=marked(steps[0].state.inputs, np.concatenate([each.state.inputs[each.folds] for each in over_range])),
     )
 
 
 def play_findings(design: Design, mechanism: Mechanism, play: Play, error: float) -> Iterator[Finding]:
     """The warnings about play. `error` is the task's, in the same unit. `require.max_play` is not judged here."""
     limit = design.require.max_error
-    cause = f"The gaps in the joints let {play.of} move by {play.text(play.worst)}"
+    cause = f"The gaps in the joints let {play.of} move by {play.text(play.worst)}{play.case.words}"
     cure = f"Joint {play.joint} gives {play.joint_share:.0%} of it."
     cure += f" With {play.finer[0]} it would be {play.text(play.finer[1])}." if play.finer else ""
     if limit is not None and play.worst > limit:
@@ -140,53 +223,6 @@ def play_findings(design: Design, mechanism: Mechanism, play: Play, error: float
         )
 
 
-class _Contacts:
-    """The places where a gap can close. Each is a linear map from the reactions to the force there.
-
-    A planar hole has one. A spatial housing has one at each end, so that its pin can tilt, and one for its end play.
-    """
-
-    def __init__(self, balance: Equilibrium) -> None:
-        self.balance = balance
-        mechanism, self.owners, self.kinds = balance.mechanism, [], []
-        for name, joint in mechanism.joints.items():
-            kinds = (
-                ["ball"] if joint.type == "spherical" else ["hole"] if mechanism.plane is not None else ["near", "far"]
-            )
-            kinds += ["thrust"] * (mechanism.plane is None and joint.type == "revolute")
-            self.owners += [(name, link) for link in joint.links for _ in kinds]
-            self.kinds += kinds * len(joint.links)
-
-    def gaps(self, fits: Fits) -> Array:
-        return np.array([fits.gaps[owner] for owner in self.owners])
-
-    def forces(self, reactions: Array, fits: Fits) -> Array:
-        """[sample, contact, 3, case], in each joint's own frame."""
-        balance = self.balance
-        names = np.array([pair.name for pair in balance.pairs])
-        maps = np.zeros((len(self.owners), 3, len(names), 6))
-        for row, (name, link), kind in zip(maps, self.owners, self.kinds, strict=True):
-            signs = balance.incidence[balance.mechanism.links.index(link)] * (names == name)
-            if kind in ("ball", "thrust"):
-                row[2, :, FZ] = signs
-            if kind != "thrust":
-                row[0, :, FX] = row[1, :, FY] = signs / (2 if kind in ("near", "far") else 1)
-            if kind in ("near", "far"):
-                lever = signs * balance.size / fits.spans[name] * (1 if kind == "far" else -1)
-                row[0, :, MY], row[1, :, MX] = lever, -lever
-        count, cases = len(reactions), reactions.shape[-1]
-        return (maps.reshape(3 * len(maps), -1) @ reactions.reshape(count, -1, cases)).reshape(count, -1, 3, cases)
-
-
-def _off_change_points(mover: Mover, inputs: Array) -> Array:
-    mechanism, period = mover.mechanism, mover.reach.period
-    step = OFF_CHANGE_POINT * (mechanism.size if mechanism.input_unit == "mm" else 1)
-    for event in mover.reach.change_points:
-        offsets = (inputs - event.input + period / 2) % period - period / 2 if period else inputs - event.input
-        inputs = np.where(abs(offsets) < step, inputs - offsets + step, inputs)
-    return np.clip(inputs, *mover.reach.limits)
-
-
 def pushed_point(mechanism: Mechanism) -> tuple[str, Point | None]:
     """What play in millimetres refers to: P; else a sliding output (None); else the far end of the output's link."""
     if "P" in mechanism.points:
@@ -194,100 +230,44 @@ def pushed_point(mechanism: Mechanism) -> tuple[str, Point | None]:
     if mechanism.output and mechanism.joints[mechanism.output].slides:
         return mechanism.output, None
     if mechanism.points and not mechanism.output:
-        return next(iter(mechanism.points.items()))
-    grounded = [name for name in mechanism.joints_of(GROUND) if name != mechanism.input]
-    name = mechanism.output or (grounded or [mechanism.input])[-1]
+        return min(mechanism.points.items(), key=lambda item: item[0])
+    name = mechanism.output or _last_fixed_joint(mechanism)
     base = mechanism.joints[name]
     if base.slides:
         return name, None
     link = base.links[0] if base.links[1] == GROUND else base.links[1]
     places = {key: joint.at for key, joint in mechanism.joints_of(link).items()}
     places |= {key: point.at for key, point in mechanism.points.items() if point.link == link}
-    far = max(places, key=lambda key: np.linalg.norm(np.cross(np.subtract(places[key], base.at), base.axis)))
+    arms = {key: np.cross(np.subtract(at, base.at), base.axis) for key, at in sorted(places.items())}
+    far = max(arms, key=lambda key: dot(arms[key], arms[key]).round(6))
     return far, Point(link, places[far])
 
 
-def _unit_loads(balance: Equilibrium, error_unit: Unit) -> tuple[str, Point | None, Array, Array]:
-    """The name and place of what is pushed, unit loads on it [sample, link, 6, case], and the mixes of them to try."""
-    mechanism, poses = balance.mechanism, balance.motion.poses
-    name, point = (mechanism.output, None) if error_unit == "deg" and mechanism.output else pushed_point(mechanism)
-    if point is None:
-        n, pair = next((n, pair) for n, pair in enumerate(balance.pairs) if pair.name == name)
-        wrench = balance.unit_wrenches[:, n, 2] if pair.joint.slides else balance.unit_wrenches[:, n, 5] / balance.size
-        return name, None, balance.incidence[:, n, None, None] * wrench[:, None, :, None], np.ones((1, 1))
-    axes = np.eye(3) if mechanism.plane is None else mechanism.plane[:3, :2].T
-    link = mechanism.links.index(point.link)
-    wrenches = np.zeros((*poses.shape[:2], 6, len(axes)))
-    wrenches[:, link] = np.swapaxes(balance.wrench(carry(poses[:, link], point.at)[:, None], axes), 1, 2)
-    return name, point, wrenches, _directions(len(axes))
+def _last_fixed_joint(mechanism: Mechanism) -> str:
+    """The joint of the frame that is most links away from the input."""
+    steps = {mechanism.input: 0}
+    queue = [mechanism.input]
+    for name in queue:
+        onward = (
+            other for link in mechanism.joints[name].links if link != GROUND for other in mechanism.joints_of(link)
+        )
+        for other in onward:
+            if other not in steps:
+                steps[other] = steps[name] + 1
+                queue.append(other)
+    return max(mechanism.joints_of(GROUND), key=lambda name: (steps.get(name, 0), name))
 
 
+def _peak(push: Push) -> Peak:
+    return peak_of(push.reach[0], push.state.inputs, push.state.name)
+
+
+@cache
 def _directions(dimensions: int) -> Array:
-    """Half of a circle or of a sphere, so densely that the worst direction is missed by under 2%."""
-    if dimensions == 2:
-        angles = np.arange(24) * np.pi / 24
-        return np.column_stack([np.cos(angles), np.sin(angles)])
-    steps = np.arange(-3, 4) / 3  # three faces of a cube
+    """Spread over half of a circle or of a sphere."""
+    if dimensions < 3:
+        angles = np.arange(DIRECTIONS if dimensions == 2 else 1) * np.pi / DIRECTIONS
+        return np.column_stack([np.cos(angles), np.sin(angles)])[:, :dimensions]
+    steps = np.array([-2, 0, 2]) / 3  # three faces of a cube
     face = np.stack(np.broadcast_arrays(steps[:, None], steps, 1.0), axis=-1).reshape(-1, 3)
     return unit(np.concatenate([np.roll(face, shift, axis=1) for shift in range(3)]))
-
-
-def _sizes(forces: Array, directions: Array) -> Array:
-    gram = (np.swapaxes(forces, -1, -2) @ forces).reshape(*forces.shape[:2], -1)
-    squares = (directions[:, :, None] * directions[:, None]).reshape(len(directions), -1)
-    return np.sqrt(abs(gram @ squares.T))
-
-
-def _limited(balance: Equilibrium, contacts: _Contacts, fits: Fits, wrenches: Array) -> tuple[Array, Array]:
-    """The reactions to the unit loads, with the softest mode limited to what is possible; and where it can fold.
-
-    Moving t along that mode opens the joints by σ·t + κ·t²/2, of which their gaps can take up G. The other assembly
-    lies beyond a ridge of σ²/2κ, and no motion goes further than t = (σ + √(σ² + 2κG))/κ, where first order gives G/σ.
-    """
-    twists, stress = balance.softest_mode()
-    sigma = 1 / np.linalg.norm(stress, axis=(1, 2))
-    slack = sigma * (np.linalg.norm(contacts.forces(stress[..., None], fits)[..., 0], axis=2) @ contacts.gaps(fits))
-    first, other = (twists[:, [getattr(pair, end) for pair in balance.pairs]] for end in ("first", "other"))
-    arms = balance.places - balance.centre
-    spin_a, spin_b = first[..., 3:] / balance.size, other[..., 3:] / balance.size
-    shift_a, shift_b = first[..., :3] + np.cross(spin_a, arms), other[..., :3] + np.cross(spin_b, arms)
-    opening = np.cross(spin_b, shift_b) - np.cross(spin_a, 2 * shift_b - shift_a)  # centripetal and Coriolis terms
-    kappa = sigma * abs(np.einsum("spij,spj,spi->s", balance.frames, stress[..., :3], opening))
-    ratio = np.maximum(kappa * slack / sigma**2, 1e-12)
-    excess = np.maximum(1 - (1 + np.sqrt(1 + 2 * ratio)) / ratio, 0)
-    along_mode = np.einsum("sli,slic->sc", twists, wrenches) * excess[:, None]
-    return balance.reactions(wrenches) - stress[..., None] * along_mode[:, None, None], ratio > 0.5
-
-
-def _length_gains(
-    balance: Equilibrium, reactions: Array, sample: int, name: str, point: Point | None, wrenches: Array
-) -> dict[tuple[str, str], Array]:
-    """How far the output moves [case] for each millimetre by which two holes of one link are too far apart."""
-    gains, poses = {}, balance.motion.poses[sample]
-    forces = balance.frames[sample] @ reactions[:, :3]
-    least = UNLOADED * abs(forces).max()
-    for index, link in enumerate(balance.mechanism.links):
-        holes: dict[str, tuple[Array, Array]] = {}
-        for n in np.flatnonzero(balance.incidence[index]):
-            pair = balance.pairs[n]
-            if not pair.joint.slides:
-                before = holes[pair.name][1] if pair.name in holes else 0
-                holes[pair.name] = carry(poses[index], pair.joint.at), before + balance.incidence[index, n] * forces[n]
-        if point and point.link == link:
-            holes[name] = carry(poses[index], point.at), wrenches[index, :3] + (holes[name][1] if name in holes else 0)
-        loaded = [(key, hole) for key, hole in holes.items() if abs(hole[1]).max() > least]  # not a spring's anchor
-        for (a, (at_a, force_a)), (b, (at_b, force_b)) in combinations(loaded, 2):
-            if (distance := np.linalg.norm(at_b - at_a)) > EXACT:
-                gains[a, b] = (at_b - at_a) / distance @ (force_b - force_a) / 2
-    return gains
-
-
-def _across(balance: Equilibrium, point: Point, forces: Array, gaps: Array) -> Array:
-    mechanism = balance.mechanism
-    assert mechanism.plane is not None
-    velocity = (
-        carry(balance.motion.velocities[:, mechanism.links.index(point.link)], point.at) @ mechanism.plane[:3, :2]
-    )
-    heading = np.arctan2(velocity[:, 1], velocity[:, 0])
-    normal = np.column_stack([-np.sin(heading), np.cos(heading)])
-    return np.linalg.norm(np.einsum("scik,sk->sci", forces, normal), axis=2) @ gaps

@@ -10,19 +10,17 @@ from mechcad.catalogue.cylinders import Cylinder
 from mechcad.catalogue.springs import coil_spring_for, gas_strut_for
 from mechcad.findings import Finding, warning
 from mechcad.geometry import Array, Z, unit, vec
-from mechcad.mechanics.forces import Loads
-from mechcad.mechanics.load_case import LoadCase, PlacedSpring
+from mechcad.mechanics.load_case import SAME_PLACE, LoadCase, PlacedSpring
+from mechcad.mechanics.loads import Loads
 from mechcad.mechanism import Joint, Mechanism, Point
-
-SAME_PLACE = 0.01  # mm: a mount this near one of its link's pins uses that pin
 
 
 def with_spring_links(loads: Loads) -> tuple[Mechanism, LoadCase, list[Finding]]:
     """The mechanism and the case of `loads`, with the springs built in. One that cannot be built is only a force."""
     mechanism, springs, findings = loads.mechanism, [], []
-    for number, (spring, lengths) in enumerate(zip(loads.case.springs, loads.spring_lengths, strict=True), 1):
-        if cylinder := spring.cylinder or _bought(spring, lengths):
-            upper, lower = _barrel_end_first(spring, loads.case)
+    for number, (spring, lengths) in enumerate(zip(loads.loading.springs, loads.spring_lengths, strict=True), 1):
+        if cylinder := _bought(spring, lengths):
+            upper, lower = _barrel_end_first(spring, loads.loading)
             mechanism, slide = _found(mechanism, upper, lower) or _added(mechanism, upper, lower, f"spring{number}")
             first, second = (_eye(mechanism, slide, end) for end in spring.ends)
             assert first and second
@@ -36,7 +34,7 @@ def with_spring_links(loads: Loads) -> tuple[Mechanism, LoadCase, list[Finding]]
             remedy = "Move its ends, so that its shortest length is well over its stroke; or use balance = true."
             findings.append(warning("spring-not-built", message, remedy))
         springs.append(spring)
-    return mechanism, replace(loads.case, springs=tuple(springs)), findings
+    return mechanism, replace(loads.loading, springs=tuple(springs)), findings
 
 
 def spring_cylinders(case: LoadCase) -> dict[str, Cylinder]:
@@ -45,6 +43,7 @@ def spring_cylinders(case: LoadCase) -> dict[str, Cylinder]:
 
 
 def _bought(spring: PlacedSpring, lengths: Array) -> Cylinder | None:
+    """From its figures alone, even if mechcad chose it: a build from the report then buys the same."""
     if spring.rate:
         return coil_spring_for(lengths.min(), lengths.max(), spring.rate, spring.free_length)
     return gas_strut_for(lengths.min(), lengths.max(), spring.force)

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from mechcad import units
 from mechcad.findings import Progress
-from mechcad.kinematics import mover_for
 from mechcad.mechanism import OBSTACLES
 from mechcad.run import Run
 
@@ -43,7 +42,7 @@ def check_interference(run: Run, clearance: float = 0.0, progress: Progress | No
     findings = verdict_findings(verdict, mechanism, has_range=hasattr(run.design and run.design.task, "range"))
     for name, instances in run.layout.settings.items() if run.layout else ():
         bodies = [*assemble(instances, run.solids, mechanism.links), *run.bodies[len(instances) :]]
-        other = check(bodies, mover_for(mechanism.in_setting(name)))
+        other = check(bodies, run.candidate.machine.movers[name])
         findings += [
             replace(f, message=f"In the setting '{name}': {f.message}") for f in verdict_findings(other, mechanism)
         ]

@@ -5,7 +5,7 @@ import numpy as np
 from mechcad import units
 from mechcad.catalogue.cylinders import ACTUATORS, Cylinder, actuators_for
 from mechcad.findings import InputError, NoAnswer, error
-from mechcad.kinematics.motion import Mover
+from mechcad.mechanics.machine import Machine
 from mechcad.mechanism import GROUND, Mechanism
 
 _IN_LINE = 0.01  # mm: how far an eye may lie off the line of the other
@@ -38,12 +38,12 @@ def actuator_eyes(mechanism: Mechanism) -> tuple[str, str]:
     return eyes[0], eyes[1]
 
 
-def stock_actuators(mover: Mover) -> list[Cylinder]:
-    """Those that reach over the input's range, the lightest first. Raises NoAnswer if there is none."""
-    mechanism = mover.mechanism
-    first, second = actuator_eyes(mechanism)
-    motion = mover.motion(np.array(mechanism.span))
-    shortest, longest = sorted(np.linalg.norm(motion.trace(first)[0] - motion.trace(second)[0], axis=-1))
+def stock_actuators(machine: Machine) -> list[Cylinder]:
+    """Those that reach over the input's range in every setting, the lightest first. Raises NoAnswer if none does."""
+    first, second = actuator_eyes(machine.mechanism)
+    motions = [mover.motion(np.array(mover.mechanism.span)) for mover in machine.movers.values()]
+    lengths = np.linalg.norm([motion.trace(first)[0] - motion.trace(second)[0] for motion in motions], axis=-1)
+    shortest, longest = lengths.min(), lengths.max()
     if found := actuators_for(shortest, longest):
         return found
     apart = units.span(shortest, longest, ".1f")

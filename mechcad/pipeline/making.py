@@ -18,20 +18,22 @@ def make_solids(run: Run) -> Run:
     if hindrance is None or run.picked or run.design.choose.near:
         return first
     for index in (k for k in range(len(run.solution.candidates)) if k != run.chosen):
-        other, trouble = _attempt(choosing(run, index))
+        other, trouble = _attempt(choosing(run, index), advise=False)
         if trouble is None and other.bodies:
             message = f"Candidate {index + 1} is used, since a better one cannot be made: {hindrance.message}"
             return other.noting([warning("next-candidate", message, f"To keep it, set choose.pick = {index + 1}.")])
     return first
 
 
-def _attempt(run: Run) -> tuple[Run, Finding | None]:
-    """The run with its parts, and what keeps them from being laid out clear of everything, if anything does."""
+def _attempt(run: Run, advise: bool = True) -> tuple[Run, Finding | None]:
+    """The run with its parts, and what keeps them from being clear of everything and up to their job, if anything."""
     # Imported late, so that `solve` does not pay for the geometry libraries.
     from mechcad.pipeline.building import built
 
     try:
-        made = built(run)
+        made = built(run, advise)
     except NoAnswer as refusal:
         return run.noting(refusal.findings), refusal.findings[0]
-    return made, next((finding for finding in made.findings if finding.code == "in-the-way"), None)
+    return made, next(
+        (finding for finding in made.findings if finding.code == "in-the-way" or finding.level == "error"), None
+    )

@@ -11,10 +11,7 @@ from mechcad.design.fabrication import Fabrication
 from mechcad.findings import NoAnswer
 from mechcad.layout.brief import Brief
 from mechcad.layout.parts import Layout
-from mechcad.mechanics.balance import refilled
 from mechcad.mechanics.drive import choose_drive
-from mechcad.mechanics.fits import built_fits
-from mechcad.mechanics.load_case import LoadCase
 from mechcad.mechanics.spring_links import spring_cylinders
 from mechcad.mechanics.strength.checks import Size
 from mechcad.mechanics.strength.growth import FORK_GAIN, alike_in_copies, grown, stiffening, trimmed
@@ -78,17 +75,14 @@ def _grow(job: Job, brief: Brief) -> Trial:
     """Where larger parts find no room, it goes on in smaller strides, and at last with thickness and forks alone."""
     best = trial = try_sizes(job, brief)
     strides, seen = list(_STRIDES), [_sizes_of(trial)]
-    for done in range(_ROUNDS):
+    for _ in range(_ROUNDS):
         best = max(best, trial, key=lambda each: each.safety)
         if not job.alloy and _wants_alloy(job, trial):
             job = replace(job, alloy=True)
             trial = replace(try_sizes(job, trial.brief), obstacle=trial.obstacle)
         if not (strides and trial.loads and (following := _next_brief(job, trial, strides[0]))):
             break
-        if done == 0 or following != trial.brief:  # a strut's force follows the parts' masses
-            fits = built_fits(brief.fabrication, job.mover.mechanism, trial.layout.structure)
-            case = refilled(job.mover, trial.loads.case, fits, trial.masses)
-            job, following = replace(job, case=case), _with_springs(job, case, following)
+        following = _with_eyes(job, following)
         if following == trial.brief:
             break
         try:
@@ -141,11 +135,12 @@ def _next_brief(job: Job, trial: Trial, stride: float) -> Brief | None:
     if least is None:
         return None
     brief = replace(brief, least=alike_in_copies(least, job.copies))
-    return with_drive_for(job, brief, trial.loads.needed_effort, trial.loads.case.speed)
+    return with_drive_for(job, brief, trial.loads.peak_effort.value, trial.loads.loading.speed)
 
 
-def _with_springs(job: Job, case: LoadCase, brief: Brief) -> Brief:
-    springs = spring_cylinders(case)
+def _with_eyes(job: Job, brief: Brief) -> Brief:
+    """The brief with springs whose eyes take the pins that it asks for."""
+    springs = spring_cylinders(job.machine.loading) if job.machine.loading else {}
     fitted = {name: with_eyes_for(spring, _eye_pin(job, brief, name)) for name, spring in springs.items()}
     return replace(brief, cylinders={**brief.cylinders, **fitted})
 

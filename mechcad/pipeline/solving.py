@@ -7,9 +7,8 @@ from mechcad.design import Design
 from mechcad.findings import Finding, InputError, error
 from mechcad.kinematics.assembled import assembled
 from mechcad.mechanics.analysis import LOAD_CODES, design_loads, load_findings
-from mechcad.mechanics.copies import repeated_case
-from mechcad.mechanics.fits import Fits, usual_fits
-from mechcad.mechanics.forces import Loads
+from mechcad.mechanics.loads import Loads
+from mechcad.mechanics.machine import Machine
 from mechcad.mechanics.play import PLAY_CODES, measure_play, play_findings
 from mechcad.pipeline.repeating import with_copies
 from mechcad.run import Run
@@ -38,35 +37,33 @@ def choosing(run: Run, index: int | None) -> Run:
     if index is None:
         return replace(run, chosen=None, loads=None, findings=findings)
     candidate = run.solution.candidates[index]
-    loads = design_loads(design, candidate.mover, case=repeated_case(design, candidate.mover))
-    run = with_loads(replace(run, chosen=index, findings=(*findings, *candidate.findings)), loads)
-    # The verifier measured one linkage, and the first copy may start elsewhere in its cycle.
-    return with_play(run, usual_fits(design.fabrication, candidate.mechanism)) if design.repeat else run
+    run = replace(run, chosen=index, findings=(*findings, *candidate.findings))
+    return with_loads(run, design_loads(design, candidate.machine))
 
 
 def with_loads(run: Run, loads: Loads | None) -> Run:
     """The run with these loads, and with their findings in place of those of any earlier loads."""
-    assert run.design
     kept = tuple(finding for finding in run.findings if finding.code not in LOAD_CODES)
-    return replace(run, loads=loads, findings=kept).noting(load_findings(run.design, loads) if loads else ())
+    return replace(run, loads=loads, findings=kept).noting(load_findings(loads) if loads else ())
 
 
-def with_play(run: Run, fits: Fits) -> Run:
+def with_play(run: Run, machine: Machine) -> Run:
     """The run with its chosen candidate's play measured again, for the fits of the parts as they are laid out."""
     assert run.design and run.candidate
     design, candidate, before = run.design, run.candidate, run.candidate.play_details
     if before is None:
         return run
-    play = measure_play(design, candidate.mover, before.targets, candidate.fit.unit, fits)
+    play = measure_play(design, machine, before.targets)
     findings = list(play_findings(design, candidate.mechanism, play, candidate.fit.error))
     if (most := design.require.max_play) is not None and play.worst > most:
-        message = f"As built, the play is {play.text(play.worst)}, more than require.max_play ({play.text(most)})."
+        amount = play.text(play.worst) + play.case.words
+        message = f"As built, the play is {amount}, more than require.max_play ({play.text(most)})."
         findings.append(error("max-play", message, "Lower fabrication.clearance, or use a finer process."))
 
     def renewed(old: tuple[Finding, ...]) -> tuple[Finding, ...]:
         return (*(finding for finding in old if finding.code not in PLAY_CODES), *findings)
 
-    candidate = replace(candidate, play_details=play, findings=renewed(candidate.findings))
+    candidate = replace(candidate, machine=machine, play_details=play, findings=renewed(candidate.findings))
     return replace(with_chosen(run, candidate), findings=renewed(run.findings))
 
 

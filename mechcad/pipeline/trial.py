@@ -14,11 +14,10 @@ from mechcad.layout.brief import Brief
 from mechcad.layout.hardware.drives import motor_part
 from mechcad.layout.parts import Instance, Layout, Part
 from mechcad.mechanics.drive import DriveChoice, rate
-from mechcad.mechanics.dynamics import inverse_dynamics
 from mechcad.mechanics.fits import built_fits
-from mechcad.mechanics.forces import Loads, MassProperties
-from mechcad.mechanics.load_case import LoadCase
-from mechcad.mechanics.strength.cases import worst_cases
+from mechcad.mechanics.loads import Loads, loads_on
+from mechcad.mechanics.machine import AS_DRAWN, Machine
+from mechcad.mechanics.masses import MassProperties
 from mechcad.mechanics.strength.checks import Strength
 
 if TYPE_CHECKING:
@@ -27,25 +26,29 @@ if TYPE_CHECKING:
     from mechcad.cad.assembly import Body
 
 _MOST_GIVE = math.radians(4)  # a pin that leans more than this elastically is worth a stiffer material
-_CREEPING = 1e-12  # a speed that gives the motion a direction and no inertia
 
 
 @dataclass(frozen=True)
 class Job:
-    """What stays the same while the sizes change. `case` is None if nothing loads the mechanism.
+    """What stays the same while the sizes change. The machine has no `loading` if nothing loads it.
 
-    `own` are the user's solids, and `actuators` those that fit the input, if it has one. `copies` counts the
-    copies of the linkage that `[repeat]` made.
+    `own` are the user's solids, and `actuators` those that fit the input, if it has one.
     """
 
-    mover: Mover
-    case: LoadCase | None
+    machine: Machine
     safety: float
     own: "tuple[Body, ...]" = ()
     actuators: tuple[Cylinder, ...] = ()
-    copies: int = 1
     alloy: bool = False  # the shafts are of alloy steel
     forks: bool = False  # a pin that cannot grow may ask for a fork
+
+    @property
+    def mover(self) -> Mover:
+        return self.machine.mover
+
+    @property
+    def copies(self) -> int:
+        return len(self.machine.phases) or 1
 
 
 @dataclass(frozen=True)
@@ -57,11 +60,15 @@ class Trial:
     layout: Layout
     solids: "dict[Part, cq.Shape]"
     bodies: "list[Body]"
-    masses: dict[str, MassProperties]
+    machine: Machine  # with the fits and the masses of these parts
     loads: Loads | None = None
     strength: Strength | None = None
     drive: DriveChoice | None = None
     obstacle: tuple[Finding, ...] = ()
+
+    @property
+    def masses(self) -> dict[str, MassProperties]:
+        return dict(self.machine.masses[AS_DRAWN])
 
     @property
     def safety(self) -> float:
@@ -86,25 +93,22 @@ def try_sizes(job: Job, brief: Brief) -> Trial:
     from mechcad.pipeline.weighing import link_masses
 
     solids = part_solids(layout.parts)
-    bodies = assemble(layout.instances, solids, mechanism.links)
+    placed = {AS_DRAWN: layout.instances, **layout.settings}
+    bodies = {setting: assemble(instances, solids, mechanism.links) for setting, instances in placed.items()}
     densities = [instance.part.material.density for instance in layout.instances]
-    masses = link_masses(
-        zip((*bodies, *job.own), densities + [layout.sizes.material.density] * len(job.own), strict=True)
-    )
-    if job.case is None:
-        return Trial(job, brief, layout, solids, bodies, masses, drive=_fitted_drive(job, brief, layout, 0.0, 0.0))
-    from mechcad.mechanics.strength.checking import check_strength
+    densities += [layout.sizes.material.density] * len(job.own)
+    masses = {setting: link_masses(zip((*own, *job.own), densities, strict=True)) for setting, own in bodies.items()}
+    machine = replace(job.machine, fits=built_fits(brief.fabrication, mechanism, layout.structure), masses=masses)
+    trial = Trial(job, brief, layout, solids, bodies[AS_DRAWN], machine)
+    if machine.loading is None:
+        return replace(trial, drive=_fitted_drive(job, brief, layout, 0.0, 0.0))
+    from mechcad.mechanics.strength.checking import strength_under
 
-    fits = built_fits(brief.fabrication, mechanism, layout.structure)
-    loads = inverse_dynamics(job.mover, job.case, fits, masses)
-    strokes = [loads]
-    if loads.return_effort is not None:
-        strokes.append(
-            inverse_dynamics(job.mover, replace(job.case, speed=-job.case.speed or -_CREEPING), fits, masses)
-        )
-    strength = check_strength(layout.structure, worst_cases(strokes), job.mover, layout.sizes.material)
-    drive = _fitted_drive(job, brief, layout, loads.needed_effort, job.case.speed)
-    return Trial(job, brief, layout, solids, bodies, masses, loads, strength, drive)
+    loads = loads_on(machine)
+    drive = _fitted_drive(job, brief, layout, loads.peak_effort.value, machine.loading.speed)
+    return replace(
+        trial, loads=loads, strength=strength_under(loads, layout.structure, layout.sizes.material), drive=drive
+    )
 
 
 def _in_alloy(layout: Layout) -> Layout:

@@ -20,20 +20,21 @@ _KINDS: tuple[Kind, ...] = ("pin", "thickness", "width")
 _MOST_TILT = math.radians(6)
 
 
-def too_weak(job: Job, brief: Brief, trial: Trial) -> Finding:
+def too_weak(job: Job, brief: Brief, trial: Trial, advise: bool = True) -> Finding:
     """The refusal of a trial that does not hold. Any size that it advises has been laid out and checked."""
     assert trial.strength
     weakest = trial.strength.checks[0]
     others = len({check.where for check in trial.strength.checks if check.safety < job.safety}) - 1
     message = (
         f"{weakest.where} is too weak in {weakest.mode}: {figure(weakest.stress)} MPa against "
-        f"{figure(weakest.allowable)} MPa, at input {job.mover.mechanism.input_text(weakest.input)}. "
+        f"{figure(weakest.allowable)} MPa, at input {job.mover.mechanism.input_text(weakest.input)}"
+        f"{weakest.case.words}. "
         f"Its safety is {figure(weakest.safety)}, and {job.safety:g} is required."
     )
     message += f" {others} other {'place falls' if others == 1 else 'places fall'} short too." if others else ""
     if trial.brief.fabrication != brief.fabrication:
         message += f" That is with parts of {trial.layout.sizes.material.name}."
-    remedy = _sizes_that_hold(job, brief, weakest) or _beyond_reach(job, trial, weakest)
+    remedy = (advise and _sizes_that_hold(job, brief, weakest)) or _beyond_reach(job, trial, weakest)
     joints = job.mover.mechanism.joints
     bought = {link for slide in trial.brief.cylinders for link in joints[slide].links}
     if weakest.place in joints and bought & set(joints[weakest.place].links):

@@ -8,7 +8,7 @@ from OCP.GProp import GProp_GProps
 
 from mechcad.cad.assembly import Body
 from mechcad.geometry import Array, carry, vec
-from mechcad.mechanics.forces import MassProperties, combined
+from mechcad.mechanics.masses import MassProperties, combined
 from mechcad.mechanism import OBSTACLES
 
 

@@ -10,6 +10,7 @@ from mechcad.synthesis.choice import best_index
 from mechcad.synthesis.control import SearchControl
 from mechcad.synthesis.solution import Solution, changed, hidden_fit, solved
 from mechcad.synthesis.verify import POOR_TRANSMISSION
+from mechcad.synthesis.winding import OTHER_WAY
 
 __all__ = ["Solution", "find_candidates"]
 
@@ -87,7 +88,7 @@ def _merged(design: Design, own: Solution, chains: Solution) -> Solution:
             return own
         return replace(chains, rejected=own.rejected)
     few = [own.candidates[index] for index in sorted({0, best_index(design, own.candidates)}) if own.candidates]
-    both = sorted([*few, *chains.candidates], key=lambda candidate: max(candidate.fit.error, EXACT))
+    both = sorted([*few, *chains.candidates], key=lambda each: (each.has(OTHER_WAY), max(each.fit.error, EXACT)))
     if (near := design.choose.near) and design.task.kind != "function":
         step = NEAR_STEP * both[0].size
         both.sort(key=lambda candidate: candidate.distance_from(near) // step)

@@ -7,7 +7,8 @@ import numpy as np
 from mechcad.design import Design
 from mechcad.geometry import flat
 from mechcad.mechanism import GROUND
-from mechcad.synthesis.verify import Candidate
+from mechcad.synthesis.verify import NO_FULL_TURN, Candidate
+from mechcad.synthesis.winding import OTHER_WAY
 
 TIE = 0.01  # a later candidate must be this much better, since the method had its own reasons for its order
 FREE_RUNNING = np.radians(20)  # under this transmission angle, friction and tolerances add to the miss
@@ -20,10 +21,16 @@ def best_index(design: Design, candidates: Sequence[Candidate]) -> int:
     if design.choose.near or len(candidates) < 2:
         return 0
     scores = _scores(design, candidates)
-    last = np.array([bool(each.defects) or (design.task.kind == "path" and copies_guide(each)) for each in candidates])
+    last = np.array([_is_last_resort(design, each) for each in candidates])
     scores = scores if last.all() else np.where(last, np.inf, scores)
     tie = TIE if design.choose.by == "as-built" else 0
     return int(np.argmax(scores <= scores.min() * (1 + tie) + 1e-9))
+
+
+def _is_last_resort(design: Design, candidate: Candidate) -> bool:
+    stalls = design.fabrication.drive == "motor" and candidate.has(NO_FULL_TURN)
+    flawed = bool(candidate.defects) or candidate.has(OTHER_WAY)
+    return stalls or flawed or (design.task.kind == "path" and copies_guide(candidate))
 
 
 def _scores(design: Design, candidates: Sequence[Candidate]) -> np.ndarray:

@@ -1,21 +1,30 @@
-"""Takes the measures of `limits` on a whole batch of planar linkages, as the verifier takes them on one."""
+"""Takes the measures on a whole batch of planar linkages, from a few positions. The searches steer by these."""
 
-from itertools import combinations
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from mechcad.catalogue.sizes import usual_sizes
 from mechcad.design import Design
-from mechcad.geometry import Array, stacked
+from mechcad.design.fabrication import Fabrication
+from mechcad.findings import InputError
+from mechcad.geometry import TURN, Array, stacked
 from mechcad.kinematics.planar.batch import FAR, Batch, Sweep
-from mechcad.mechanics.estimates import effort_share, estimated_play
-from mechcad.mechanism import GROUND
+from mechcad.mechanics.cases import SAME_INPUT, State
+from mechcad.mechanics.fits import Fits, usual_fits
+from mechcad.mechanics.load_case import load_case
+from mechcad.mechanism import GROUND, Joint, Mechanism
 from mechcad.synthesis.chains import four_links
-from mechcad.synthesis.limits import Measure, limits_of
+from mechcad.synthesis.limits import Limit, limits_of
+from mechcad.synthesis.measures import Items, lengths, pivots
 
-RUNNING: set[Measure] = {"swept", "play", "effort"}  # the measures that need the whole motion
+BETWEEN_SAMPLES = 1.02  # an allowance for the peaks that the samples miss
 AT_ONCE = 1000  # linkages, which bounds the memory
 RANGE_SAMPLES, SLOT_SAMPLES = 25, 61
+_LONGEST_LINKS = np.geomspace(10, 2000, 24)
 
 
 def joint_room(design: Design, longest_link: float) -> float:
@@ -23,51 +32,46 @@ def joint_room(design: Design, longest_link: float) -> float:
     return usual_sizes(design.fabrication, longest_link).joint_room
 
 
-def dimensions(batch: Batch) -> dict[Measure, Array]:
+def dimensions(batch: Batch) -> dict[str, Array]:
     """The measures that need no motion. The fixed pivots come in the order of the joints."""
-    pins = {name: joint for name, joint in batch.chain.joints.items() if not joint.slides}
-    pairs = [(a, b) for a, b in combinations(pins, 2) if set(pins[a].links) & set(pins[b].links) - {GROUND}]
-    return {
-        "lengths": stacked(abs(batch.at[a] - batch.at[b]) for a, b in pairs),
-        "fixed": stacked(batch.at[name] for name, joint in pins.items() if GROUND in joint.links),
-        "moving": stacked(batch.at[name] for name, joint in pins.items() if GROUND not in joint.links),
-    }
+    drawn = Sweep(batch, np.zeros(1), {})
+    items = {"lengths": lengths(drawn), "fixed": pivots(drawn, fixed=True), "moving": pivots(drawn, fixed=False)}
+    return {name: _values(each) for name, each in items.items()}
 
 
-def measures(design: Design, sweep: Sweep, at_targets: Sweep | None = None) -> dict[Measure, Array]:
-    """All but the task's error. `sweep` covers the range in even steps. Costly ones are left out unless limited."""
-    batch, limited = sweep.batch, limits_of(design.require)
-    found, joints = dimensions(batch), batch.chain.joints
-    slots = {name: _slot(sweep, name) for name in batch.along if {"fixed", "swept"} & set(limited)}
-    found["fixed"] = stacked([found["fixed"], *(slots[name] for name in slots if GROUND in joints[name].links)])
-    if sweep.sines:
-        found["transmission"] = sweep.transmission
-    if "swept" in limited:
-        places = stacked([*map(sweep.trace, (*joints, *batch.chain.points)), *slots.values()])
-        found["swept"] = _box(np.where(abs(places) < FAR, places, np.nan))
-    if "play" in limited:
-        found["play"] = estimated_play(design, at_targets or sweep, found["lengths"])
-    return found | ({"effort": share} if (share := effort_share(design, sweep)) is not None else {})
+def measures(design: Design, sweep: Sweep, at_targets: Sweep | None = None) -> dict[str, Array]:
+    """The dimensions, the transmission angles, and all else that is limited but the task's error.
+
+    `sweep` covers the range in even steps. Play counts `at_targets`, if there are any.
+    """
+    found = dimensions(sweep.batch) | ({"transmission": sweep.transmission} if sweep.dyads else {})
+    for name, limit in limits_of(design.require).items():
+        if limit.measure.running or name == "fixed":
+            where = (at_targets or sweep) if limit.measure.at_targets else sweep
+            states = _states(design, where, found["lengths"], limit.measure.loaded)
+            if items := [item for state in states for item in limit.measure.values(state)]:
+                found[name] = _extremes(limit, _values(items)) if limit.measure.running else _values(items)
+    return found
 
 
 def needs_motion(design: Design) -> bool:
     """Whether a limit applies to the whole range, apart from those on slots and on the transmission angle."""
-    return bool(RUNNING & limits_of(design.require).keys())
+    return bool(_running(design))
 
 
-def four_bar_measures(design: Design, places: Array, span: Array, targets: Array, moved: bool) -> dict[Measure, Array]:
+def four_bar_measures(design: Design, places: Array, span: Array, targets: Array, moved: bool) -> dict[str, Array]:
     """For four-bars whose slides are pivots beyond FAR. Unless `moved`, the measures that need motion are left out.
 
     `places` [..., 5] are A0, A, B, B0 and P. `span` [..., 2] and `targets` [..., k] are turns of the crank.
     """
     pins = np.where(abs(places) < FAR, places, np.nan)[..., :4]
-    found: dict[Measure, Array] = {"lengths": abs(np.diff(pins)), "fixed": pins[..., ::3], "moving": pins[..., 1:3]}
+    found = {"lengths": abs(np.diff(pins)), "fixed": pins[..., ::3], "moving": pins[..., 1:3]}
     if moved and needs_motion(design):
         inputs = span[..., :1] + np.diff(span) * np.linspace(0, 1, RANGE_SAMPLES)
         rows = (each.reshape(-1, each.shape[-1]) for each in (places, inputs, targets))
         runs = zip(*(np.array_split(each, 1 + len(each) // AT_ONCE) for each in rows), strict=True)
         parts = [measures(design, _swept(at, over), _swept(at, to)) for at, over, to in runs]
-        for key in RUNNING & parts[0].keys():
+        for key in _running(design) & parts[0].keys():
             found[key] = np.vstack([part[key] for part in parts]).reshape(span.shape[:-1] + parts[0][key].shape[1:])
     if moved and design.require.fixed_pivots_in and (sliders := np.isnan(found["fixed"])).any():
         slid, slots = np.any(sliders, axis=-1), np.full((*sliders.shape, 2), np.nan + 0j)
@@ -75,6 +79,54 @@ def four_bar_measures(design: Design, places: Array, span: Array, targets: Array
         slots[slid] = np.stack([_box(sweep.trace("A")), _box(sweep.trace("B"))], axis=1)
         found["fixed"] = np.where(sliders[..., None], slots, found["fixed"][..., None]).reshape(*span.shape[:-1], 4)
     return found
+
+
+def _running(design: Design) -> set[str]:
+    return {name for name, limit in limits_of(design.require).items() if limit.measure.running}
+
+
+def _values(items: Items | Iterable[tuple[str, Array]]) -> Array:
+    return stacked(values for _, values in items)
+
+
+def _states(design: Design, sweep: Sweep, link_lengths: Array, loaded: bool) -> list[State]:
+    """The batch on each stroke that differs. Friction and the copies are left to the verifier."""
+    chain, fits = sweep.mechanism, _fits(design.fabrication, sweep.mechanism, link_lengths)
+    cycle = TURN if chain.input_unit == "deg" else None
+    state = State(sweep, sweep.inputs, fits, cycle=cycle, unit="mm" if "P" in chain.points else "deg", rough=True)
+    if not loaded:
+        return [state]
+    with suppress(InputError):  # the loads may name a link that only some candidates have
+        loading = replace(load_case(design, chain), friction=0.0)
+        comes_round = cycle and (np.ptp(sweep.inputs, axis=-1) > TURN - SAME_INPUT).all()
+        strokes = [loading, loading.reversed()] if loading.has_drag and not comes_round else [loading]
+        return [] if loading.requests else [replace(state, loading=stroke) for stroke in strokes]
+    return []
+
+
+def _fits(fabrication: Fabrication, chain: Mechanism, link_lengths: Array) -> Fits:
+    """Each linkage's longest link decides the size of its pins, and so its gaps."""
+    longest = np.fmax.reduce(np.where(link_lengths < FAR, link_lengths, 0), axis=-1, keepdims=True)
+    usual = _usual_fits(fabrication)
+    gap = np.interp(longest, _LONGEST_LINKS[:-1], [fits.gaps["A", "link"] for fits in usual[1:]])
+    return replace(usual[0], gaps={(name, link): gap for name, joint in chain.joints.items() for link in joint.links})
+
+
+@lru_cache(maxsize=4)
+def _usual_fits(fabrication: Fabrication) -> list[Fits]:
+    """Those of a bar of each of _LONGEST_LINKS."""
+    pivot = Joint((GROUND, "link"), (0, 0, 0))
+    bars = (Mechanism({"A": pivot, "B": replace(pivot, at=(length, 0, 0))}, "A") for length in _LONGEST_LINKS)
+    return [usual_fits(fabrication, bar) for bar in bars]
+
+
+def _extremes(limit: Limit, values: Array) -> Array:
+    """Of all the samples, only what could break the limit. A linkage that does not close is far beyond it."""
+    if limit.is_box:
+        return _box(np.where(abs(values) < FAR, values, np.nan))
+    least = [np.nan_to_num(values.min(axis=-1, keepdims=True), nan=-FAR)] if np.isfinite(limit.low) else []
+    most = [np.nan_to_num(values.max(axis=-1, keepdims=True), nan=FAR)] if np.isfinite(limit.high) else []
+    return stacked([*least, *(BETWEEN_SAMPLES * each for each in most)])
 
 
 def _swept(places: Array, inputs: Array) -> Sweep:
@@ -86,11 +138,3 @@ def _box(places: Array) -> Array:
     """The low and the high corner of the box round places [..., k]."""
     corners = [end.reduce(places.real, -1) + 1j * end.reduce(places.imag, -1) for end in (np.fmin, np.fmax)]
     return np.stack(corners, axis=-1)
-
-
-def _slot(sweep: Sweep, name: str) -> Array:
-    """The two ends of a slide's slot, which is in its first link: at every sample, unless that is the frame."""
-    batch, travel = sweep.batch, sweep.value(name)
-    ends = [batch.at[name] + batch.along[name] * end(travel, axis=-1, keepdims=True) for end in (np.min, np.max)]
-    holder = batch.chain.joints[name].links[0]
-    return stacked(ends if holder == GROUND else (sweep.carry(holder, end) for end in ends))

@@ -22,6 +22,7 @@ from mechcad.geometry import Array, carry, flat, wrapped
 from mechcad.kinematics.measures import Stroke
 from mechcad.kinematics.motion import Mover
 from mechcad.mechanism import Mechanism
+from mechcad.synthesis.winding import winding_findings
 
 OUT_OF_REACH = "positions_out_of_reach"  # in a proposal's details; counted from 1
 MOVED_AT_ONCE = 2000  # inputs, which bounds the memory
@@ -90,6 +91,9 @@ class Fit:
         """Multiplies `error` to give it in `unit`."""
         return float(np.degrees(1)) if self.unit == "deg" else 1.0
 
+    def has(self, code: str) -> bool:
+        return any(finding.code == code for finding in self.findings)
+
 
 def task_of(design: Design, kind: type[T]) -> T:
     assert isinstance(design.task, kind)
@@ -104,7 +108,20 @@ def output_fit(mover: Mover, inputs: ArrayLike, outputs: ArrayLike) -> Fit:
     slides = mover.mechanism.joints[mover.mechanism.output].slides
     misses = mover.motion(values[reached]).value(mover.mechanism.output)[0] - np.asarray(outputs, float)[reached]
     misses = misses if slides else wrapped(misses)
-    return Fit(float(abs(misses).max()), "mm" if slides else "deg", values[reached], misses)
+    findings = () if slides else _output_winding(mover, values, np.asarray(outputs, float), np.flatnonzero(reached))
+    return Fit(float(abs(misses).max()), "mm" if slides else "deg", values[reached], misses, findings=tuple(findings))
+
+
+def _output_winding(mover: Mover, inputs: Array, outputs: Array, reached: Array) -> Iterator[Finding]:
+    """The pairs may be listed in any order, so the steps are those between neighbouring inputs."""
+    mechanism, order = mover.mechanism, reached[np.argsort(inputs[reached])]
+    return winding_findings(
+        lambda values: mover.motion(values).turn(str(mechanism.output))[0],
+        inputs[order],
+        outputs[order],
+        "the output",
+        lambda step: f"input {mechanism.input_text(inputs[order[step]])}",
+    )
 
 
 def traced_at(mover: Mover, inputs: Array) -> Array:

@@ -1,19 +1,17 @@
 """Holds a moved mechanism against `[require]`, and says in words what it fails."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from math import degrees
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from mechcad import units
 from mechcad.design.requirements import Require
 from mechcad.findings import Finding, error
-from mechcad.geometry import flat
-from mechcad.kinematics.measures import link_lengths, slot_ends
-from mechcad.kinematics.motion import Motion
-from mechcad.mechanism import GROUND, Mechanism
-from mechcad.synthesis.limits import Limit, Measure, limits_of
-from mechcad.synthesis.proposal import Fit
+from mechcad.geometry import Array
+from mechcad.mechanics.cases import Case, Peak, State, peak_of, survey, worst
+from mechcad.mechanics.machine import Machine
+from mechcad.mechanism import Mechanism
+from mechcad.synthesis.limits import Limit
+from mechcad.synthesis.measures import Breach
 
 SLACK = 1e-9  # an optimiser that ends on a limit has met it
 _DEFECTS = {
@@ -37,57 +35,40 @@ def unmet_structure(require: Require, mechanism: Mechanism, kind: str, defects: 
         yield unmet("pins_only", f"Its joint {sliding[0]} slides.")
 
 
-def unmet_limits(require: Require, motion: Motion, fit: Fit, figures: Mapping[Measure, float]) -> Iterator[Finding]:
-    """`motion` covers the range. `figures` holds the measures that are one number."""
-    for measure, limit in limits_of(require).items():
-        if measure == "effort":
-            continue  # mechanics judges it, here and again with the parts' own masses
-        items = {"": np.array([figures[measure]])} if measure in figures else _items(measure, motion)
-        for name, values in items.items():
-            excess = limit.excess(values[:, None], motion.mechanism.size).max(axis=1)
-            if excess.max() > SLACK:
-                yield unmet(limit.key, _breach(limit, name, values[excess.argmax()], fit))
-    if require.within and len(require.within[0]) == 3 and motion.mechanism.plane is None:
-        low, high = (corner[2] for corner in require.within)
-        for name in motion.mechanism.joints:
-            heights = motion.trace(name)[0, :, 2]
-            if heights.min() < low or heights.max() > high:
-                yield unmet("within", f"Joint {name} leaves z = {units.span(low, high)}.")
+def unmet_limits(limits: Iterable[Limit], machine: Machine, known: Mapping[str, Peak]) -> Iterator[Finding]:
+    """In any case of the machine. `known` has the worst values of measures that are taken already."""
+    for limit in limits:
+        found = {"": known[limit.measure.name]} if limit.measure.name in known else _worst_items(limit, machine)
+        for item, peak in found.items():
+            if _excess(limit, machine, np.array([peak.value]))[0] > SLACK:
+                breach = Breach(item, peak.value, limit.low, limit.high, peak.case.words, machine.unit)
+                yield unmet(limit.key, limit.measure.words(breach))
 
 
-def _items(measure: Measure, motion: Motion) -> dict[str, np.ndarray]:
-    """The values of a measure, under the name of what has them."""
-    mechanism = motion.mechanism
-    if measure == "lengths":
-        return {f"{a}-{b}": np.array([length]) for (a, b), length in link_lengths(mechanism).items()}
-    pins = {name: joint for name, joint in mechanism.joints.items() if not joint.slides}
-    slots = {name: slot_ends(motion, name) for name in mechanism.joints if name not in pins}
-    if measure == "swept":
-        places = {f"Joint {name}": flat(motion.trace(name)[0]) for name in pins}
-        places |= {f"Point {name}": flat(motion.trace(name)[0]) for name in mechanism.points}
-        return places | {f"The slot of {name}": flat(ends).ravel() for name, ends in slots.items()}
-    if measure not in ("fixed", "moving"):
-        return {}
-    fixed = measure == "fixed"
-    places = {f"Pivot {name}": flat([joint.at]) for name, joint in pins.items() if (GROUND in joint.links) == fixed}
-    framed = slots.keys() & mechanism.joints_of(GROUND) if fixed and mechanism.plane is not None else set()
-    return places | {f"The slot of {name}": flat(slots[name]).ravel() for name in sorted(framed)}
+def _worst_items(limit: Limit, machine: Machine) -> dict[str, Peak]:
+    """For each item, the value that comes nearest to breaking the limit."""
+    seen: dict[str, list[tuple[Peak, Peak]]] = {}
+    for case in machine.cases if limit.measure.loaded else machine.linkage_cases:
+        for state, items in _survey(limit, machine, case):
+            for item, values in items:
+                excess = _excess(limit, machine, values)
+                peak = peak_of(excess, state.inputs, state.name)
+                seen.setdefault(item, []).append((peak, peak._replace(value=values[excess.argmax()])))
+    return {item: dict(pairs)[worst(excess for excess, _ in pairs)] for item, pairs in seen.items()}
 
 
-def _breach(limit: Limit, name: str, value: float, fit: Fit) -> str:
-    match limit.measure:
-        case "lengths":
-            allowed = f"{units.number(limit.low)} to {units.number(limit.high)}"
-            return f"{name} is {units.length(value, '.1f')} long, outside {allowed}."
-        case "transmission":
-            return f"Its transmission angle falls to {degrees(value):.1f} deg, under {degrees(limit.low):g}."
-        case "error":
-            most = units.number(limit.high * fit.factor, unit=fit.unit)
-            return f"It misses by {units.amount(value, fit.unit, '.3g')}, over {most}."
-        case "play":
-            most = units.number(limit.high * fit.factor, unit=fit.unit)
-            return f"Its joints give it {units.amount(value, fit.unit, '.3g')} of play, over {most}."
-    return f"{name} at {units.place((value.real, value.imag), '.1f')} {units.current()} is outside its box."
+def _survey(limit: Limit, machine: Machine, case: Case) -> list[tuple[State, list[tuple[str, Array]]]]:
+    def measured(state: State) -> list[tuple[str, Array]]:
+        return list(limit.measure.values(state))
+
+    def curve(items: list[tuple[str, Array]]) -> Array:
+        return np.max(np.broadcast_arrays(-np.inf, *(_excess(limit, machine, values) for _, values in items)), axis=0)
+
+    return survey(case, measured, curve)
+
+
+def _excess(limit: Limit, machine: Machine, values: Array) -> Array:
+    return np.max(limit.sides(values, machine.mechanism.size), axis=0)
 
 
 def unmet(key: str, message: str) -> Finding:

@@ -10,7 +10,7 @@ from mechcad.findings import InputError, error, listing
 from mechcad.geometry import Array, flat, stacked
 from mechcad.kinematics.planar.batch import Batch
 from mechcad.synthesis.descent import Cost, Goal, Surface, descend
-from mechcad.synthesis.limits import MARGINS, Measures, boxes_of, excesses
+from mechcad.synthesis.limits import Measured, boxes_of, excesses
 from mechcad.synthesis.measuring import joint_room
 from mechcad.synthesis.verify import POOR_TRANSMISSION
 
@@ -31,7 +31,7 @@ Stage = tuple[int, int]  # how many rows go on at one of STIFFNESSES, and how ma
 def limited_cost(
     design: Design,
     size: float,
-    measures: Measures,
+    measures: Measured,
     preferences: Sequence[Array],
     stiffness: float,
     goals: tuple[Goal, ...] = (),
@@ -44,7 +44,7 @@ def limited_cost(
     """
     if near is not None and near.shape[-1]:
         goals = (*goals, Goal(NEAR_WEIGHT, stacked([near.real, near.imag]) / size * stiffness**2 / 4))
-    limits = [stiffness * excess for excess in excesses(design.require, measures, size, MARGINS).values()]
+    limits = [stiffness * excess for excess in excesses(design.require, measures, size, aim_inside=True).values()]
     return Cost(goals, stacked([*preferences, *limits]), worst)
 
 

@@ -15,6 +15,7 @@ from mechcad.synthesis.limits import limits_of
 from mechcad.synthesis.measuring import joint_room
 from mechcad.synthesis.proposal import Proposals
 from mechcad.synthesis.verify import POOR_TRANSMISSION, Candidate, Measurer, verify
+from mechcad.synthesis.winding import OTHER_WAY
 
 Method = Callable[[Design], Proposals]
 PART_ROOM = 0.8  # link widths from a joint to the wall of `within`, so that its parts fit too
@@ -64,6 +65,8 @@ def _attempt(design: Design, aim: Design, method: Method, measure: Measurer) -> 
             unfit.append(fault)
     if unfit and not verified and isinstance(unfit[0], InputError):
         raise unfit[0]
+    if not design.choose.near:
+        verified.sort(key=lambda candidate: candidate.has(OTHER_WAY))
     passed, failed = (tuple(each for each in verified if each.ok == ok) for ok in (True, False))
     reasons = () if passed else _why_none(failed, unfit[0].findings if unfit else (), has_error(proposals.findings))
     return Solution(passed, failed if proposals.every_root else (), (*proposals.findings, *reasons)), list(failed)

@@ -15,17 +15,23 @@ from mechcad.kinematics import mover_for
 from mechcad.kinematics.classify import mechanism_type
 from mechcad.kinematics.measures import SAMPLES, Stroke, closure_gaps, least, stroke_of
 from mechcad.kinematics.motion import DEAD_POINT_MARGIN, Mover
-from mechcad.mechanics.analysis import design_loads, load_findings
+from mechcad.mechanics.analysis import MOST_INPUTS, design_loads, load_findings
+from mechcad.mechanics.cases import SAME_INPUT, Peak, peak_of, survey, worst
+from mechcad.mechanics.machine import Machine, as_drawn, machine_of
 from mechcad.mechanics.play import Play, measure_play, play_findings
 from mechcad.mechanism import GROUND, Mechanism
 from mechcad.synthesis.defects import with_defects
-from mechcad.synthesis.limits import Measure
+from mechcad.synthesis.limits import Limit, limits_of
 from mechcad.synthesis.proposal import Fit, Proposal
 from mechcad.synthesis.requirements import unmet_limits, unmet_structure
+from mechcad.synthesis.winding import LONG_WAY, OTHER_WAY
 
 POOR_TRANSMISSION = radians(30)
 LOCKING = radians(3)
 MOST_TARGETS = 241
+CLOSE_LOOKS = 3  # at the least transmission angle
+NO_FULL_TURN = "no-full-turn"
+ROUNDING = 1e-7  # radians, or of the mechanism's size
 CLOSURE = 1e-5  # of the mechanism's size
 
 
@@ -36,17 +42,18 @@ Measurer = Callable[[Design, Proposal, Mover], Fit]
 class Candidate:
     """A mechanism with what was measured on it. Its `range` is set.
 
-    `peak_effort` is in N·mm or N. It is None unless the design limits it or chooses by it.
+    Each figure is the worst in any case of its `machine`. `mechanism` is the one linkage until the pipeline puts that
+    machine's own in its place. `peak_effort` is in N·mm or N, and None unless the design limits it or chooses by it.
     """
 
     mechanism: Mechanism
     mover: Mover
+    machine: Machine
     type: str
     defects: tuple[str, ...]
     precision_inputs: tuple[float, ...]
     fit: Fit
-    min_transmission_angle: float
-    min_transmission_input: float
+    transmission: Peak
     closure: float
     details: Mapping[str, Any]
     findings: tuple[Finding, ...] = ()
@@ -57,6 +64,23 @@ class Candidate:
     @property
     def ok(self) -> bool:
         return not has_error(self.findings)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether it meets every target, in turn and as asked. Nothing may say "met" or "exact" unless this does."""
+        rounding = ROUNDING * (1 if self.fit.unit == "deg" else self.mechanism.size)
+        return self.fit.error <= rounding and not self.has("out-of-reach", LONG_WAY, OTHER_WAY) and not self.defects
+
+    def has(self, *codes: str) -> bool:
+        return any(finding.code in codes for finding in self.findings)
+
+    @property
+    def min_transmission_angle(self) -> float:
+        return self.transmission.value
+
+    @property
+    def min_transmission_input(self) -> float:
+        return self.transmission.input
 
     @property
     def play(self) -> float | None:
@@ -95,35 +119,39 @@ def verify(design: Design, proposal: Proposal, measure: Measurer) -> Candidate:
         remedy = "Check their lengths, or narrow task.range." if has_range else "Change the task a little."
         findings.append(error("cannot-close", message, remedy))
     fit, kind = measure(design, proposal, mover), mechanism_type(mover)
-    worst_input, worst_angle = least(mover.transmission, mechanism.span)
+    try:
+        machine = machine_of(design, mover, fit.unit)
+    except NoAnswer as refusal:
+        machine = as_drawn(design, mover, fit.unit)
+        findings += refusal.findings
+    transmission = _least_transmission(machine)
     defects = proposal.defects or (("order",) if fit.backward else ())
-    figures: dict[Measure, float] = {"transmission": worst_angle, "error": fit.error}
     findings += [*fit.findings, *unmet_structure(design.require, mechanism, kind, defects)]
-    play = None
+    play = loads = None
     if not open_joints:
-        play = measure_play(design, mover, _targets(design, proposal, fit), fit.unit)
-        figures["play"] = play.worst
-        if (design.require.max_effort or design.choose.by == "effort") and (loads := design_loads(design, mover)):
-            figures["effort"] = loads.needed_effort
-            findings += load_findings(design, loads)
-    findings += [*unmet_limits(design.require, motion, fit, figures), *_settings_that_lock(mechanism)]
-    findings += _cautions(mover, worst_input, worst_angle)
+        play = measure_play(design, machine, _targets(design, proposal, fit))
+        if (design.require.max_effort or design.choose.by == "effort") and machine.phases == _phases(design):
+            loads = design_loads(design, machine)
+            findings += load_findings(loads) if loads else ()
+        known = {"transmission": transmission, "error": Peak(fit.error), "play": Peak(play.worst, case=play.case)}
+        findings += unmet_limits(_limits(design), machine, known)
+    findings += [*_cautions(machine, transmission), *_motor_findings(design, machine.mover)]
     findings += play_findings(design, mechanism, play, fit.error) if play else ()
     return Candidate(
         mechanism=mechanism,
         mover=mover,
+        machine=machine,
         type=kind,
         defects=defects,
         precision_inputs=proposal.precision_inputs,
         fit=fit,
-        min_transmission_angle=worst_angle,
-        min_transmission_input=worst_input,
+        transmission=transmission,
         closure=max(gaps.values()),
         details=proposal.details,
         findings=tuple(findings),
         stroke=fit.stroke or stroke_of(mover),
         play_details=play,
-        peak_effort=figures.get("effort"),
+        peak_effort=loads.peak_effort.value if loads else None,
     )
 
 
@@ -146,11 +174,30 @@ def with_useful_range(design: Design, proposal: Proposal, binding: float, share:
     if not period:
         return proposal
     within, beyond = (least(mover.transmission, part)[1] for part in (span, (span[1], span[0] + period)))
-    motion = mover.motion(np.linspace(0, period, SAMPLES))
-    breaks = any(unmet_limits(design.require, motion, Fit(), {"transmission": beyond})) or design.require.max_effort
+    limits = [limit for limit in _limits(design) if not limit.measure.at_targets]
+    unmet = unmet_limits(limits, as_drawn(design, mover.over((0, period))), {"transmission": Peak(beyond)})
+    breaks = design.require.max_effort or any(unmet)
     if beyond >= min(binding, share * within) and not breaks:
         return proposal
     return replace(proposal, mechanism=replace(proposal.mechanism, range=span))
+
+
+def _limits(design: Design) -> list[Limit]:
+    """All but the effort's, which `load_findings` judges: here, and again with the parts' own masses."""
+    return [limit for name, limit in limits_of(design.require).items() if name != "effort"]
+
+
+def _phases(design: Design) -> tuple[float, ...]:
+    return design.repeat.phases if design.repeat else ()
+
+
+def _least_transmission(machine: Machine) -> Peak:
+    surveys = (
+        survey(case, lambda state: -state.positions.transmission, np.asarray, looks=CLOSE_LOOKS)
+        for case in machine.linkage_cases
+    )
+    peak = worst(peak_of(values, state.inputs, state.name) for found in surveys for state, values in found)
+    return peak._replace(value=-peak.value)
 
 
 def _targets(design: Design, proposal: Proposal, fit: Fit) -> Array:
@@ -188,27 +235,46 @@ def _unreachable(proposal: Proposal, mover: Mover, has_range: bool) -> Iterator[
             )
 
 
-def _settings_that_lock(mechanism: Mechanism) -> Iterator[Finding]:
-    for name in mechanism.settings:
-        if not mover_for(mechanism.in_setting(name)).reach.covers(mechanism.span):
-            yield error("setting-locks", f"In the setting '{name}' the linkage locks.", "Make the adjustment smaller.")
-
-
-def _cautions(mover: Mover, worst_input: float, worst_angle: float) -> Iterator[Finding]:
-    mechanism, reach = mover.mechanism, mover.reach
-    low, high = mechanism.span
-    passed = [event for event in reach.change_points if (event.input - low) % (reach.period or np.inf) <= high - low]
-    if passed:
-        inputs = listing(dict.fromkeys(mechanism.input_text(event.input) for event in passed))
-        yield warning(
-            "change-point",
-            f"Joints {listing(passed[0].joints)} pass a change point at input {inputs}. "
-            "The motion is taken to go on smoothly, but a real linkage can fold the other way there.",
-            "Carry it through with momentum or a second, offset linkage.",
+def _cautions(machine: Machine, transmission: Peak) -> Iterator[Finding]:
+    mechanism = machine.mechanism
+    for case in machine.linkage_cases:
+        crossings = {event.joints for event in case.mover.reach.change_points}
+        passed = [event for event in case.singular if event.joints in crossings]
+        if passed:
+            inputs = list(dict.fromkeys(mechanism.input_text(event.input) for event in passed))
+            yield warning(
+                "change-point",
+                f"Joints {listing(passed[0].joints)} pass a change point at input {listing(inputs[:MOST_INPUTS])}"
+                f"{case.name.words}. The motion is taken to go on smoothly, "
+                "but a real linkage can fold the other way there.",
+                "Carry it through with momentum or a second, offset linkage.",
+            )
+            return
+    if transmission.value < POOR_TRANSMISSION:
+        effect = "may bind under load" if transmission.value > LOCKING else "is likely to lock"
+        message = f"The transmission angle falls to {degrees(transmission.value):.1f} deg at input "
+        message += (
+            f"{mechanism.input_text(transmission.input)}{transmission.case.words}, so the linkage {effect} there."
         )
-    elif worst_angle < POOR_TRANSMISSION:
-        effect = "may bind under load" if worst_angle > LOCKING else "is likely to lock"
-        message = f"The transmission angle falls to {degrees(worst_angle):.1f} deg at input "
-        message += f"{mechanism.input_text(worst_input)}, so the linkage {effect} there."
         remedy = "Keep the load light, or ask for less motion. A search keeps to require.min_transmission_angle."
         yield warning("poor-transmission", message, remedy)
+
+
+def _motor_findings(design: Design, mover: Mover) -> Iterator[Finding]:
+    """A stepper can go to and fro, so one that is given a range needs no word."""
+    mechanism, drive = mover.mechanism, design.fabrication.drive
+    goes_round = drive == "motor" or (drive == "stepper" and not getattr(design.task, "range", None))
+    if (
+        not goes_round
+        or mechanism.input_unit == "mm"
+        or np.ptp(mechanism.span) > (mover.reach.period or np.inf) - SAME_INPUT
+    ):
+        return
+    low, high = map(mechanism.input_text, mechanism.span)
+    stops = [mechanism.input_text(event.input) for event in (mover.reach.low, mover.reach.high) if event]
+    why = f"it locks at {listing(stops)}" if stops else "it is not made or checked for the rest of the turn"
+    yield warning(
+        NO_FULL_TURN,
+        f"The {drive} cannot turn the input {mechanism.input} fully: {why}. It must reverse at {low} and {high}.",
+        'Control it to go to and fro, use fabrication.drive = "servo", or choose a crank that turns fully.',
+    )

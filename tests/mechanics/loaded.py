@@ -5,9 +5,12 @@ import numpy as np
 from mechcad.design.fabrication import Fabrication
 from mechcad.design.loading import load
 from mechcad.geometry import rotation, vec
+from mechcad.kinematics.measures import cycle_inputs
+from mechcad.mechanics.cases import Case, evaluate
+from mechcad.mechanics.dynamics import inverse_dynamics
 from mechcad.mechanics.fits import usual_fits
-from mechcad.mechanics.forces import MassProperties
 from mechcad.mechanics.load_case import LoadCase, PlacedLoad, PlacedSpring
+from mechcad.mechanics.masses import MassProperties
 from mechcad.mechanism import Point
 from mechcad.pipeline.solving import solve
 
@@ -18,6 +21,12 @@ def solved(design, **overrides):
 
 def fits_of(mover):
     return usual_fits(Fabrication(), mover.mechanism)
+
+
+def forces_of(mover, loading, masses=None, inputs=None):
+    """On the way out, by default over the range."""
+    case = Case(mover, fits_of(mover), loading, masses or {})
+    return inverse_dynamics(evaluate(case, cycle_inputs(mover.mechanism) if inputs is None else inputs))
 
 
 def linkage(joints, **tables):

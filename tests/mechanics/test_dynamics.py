@@ -5,11 +5,11 @@ import pytest
 
 from mechcad.geometry import carry, rotation
 from mechcad.kinematics import mover_for
-from mechcad.mechanics.dynamics import inverse_dynamics
 from mechcad.mechanics.load_case import LoadCase, PlacedLoad
+from mechcad.mechanics.loads import loads_on
 from tests.four_links import four_bar, slider_crank, swinging_block
 from tests.kinematics.loops import bennett, loop
-from tests.mechanics.loaded import fits_of, linkage, random_case, random_masses, solved
+from tests.mechanics.loaded import fits_of, forces_of, linkage, random_case, random_masses, solved
 
 ENGINE = {
     "O": ([0, 0], "ground crank"),
@@ -62,7 +62,7 @@ def test_the_work_of_the_effort_is_the_change_of_energy(seed):
     mover, random = random_mover(seed)
     masses, case = random_masses(mover.mechanism, random), random_case(mover.mechanism, random)
     case = replace(case, loads=tuple(replace(load, torque=(0, 0, 0)) for load in case.loads))  # it has no potential
-    loads = inverse_dynamics(mover, case, fits_of(mover), masses)
+    loads = forces_of(mover, case, masses)
     work = np.r_[0, np.cumsum((loads.effort[1:] + loads.effort[:-1]) / 2 * np.diff(loads.inputs))]
     stored = energy(mover, case, masses, loads.inputs)
     assert abs(work - (stored - stored[0])).max() < 1e-3 * np.ptp(stored)
@@ -74,26 +74,28 @@ def test_every_link_is_in_balance_and_the_drive_gives_the_effort(seed, friction)
     mover, random = random_mover(seed)
     mechanism = mover.mechanism
     case = replace(random_case(mechanism, random), friction=friction)
-    loads = inverse_dynamics(mover, case, fits_of(mover), random_masses(mechanism, random))
+    loads = forces_of(mover, case, random_masses(mechanism, random))
     scale = max(force.max() for force in loads.joint_forces.values())
     for link in mechanism.links[1:]:
         acting = [*loads.applied[link], *(wrench for (_, on), wrench in loads.reactions.items() if on == link)]
-        assert abs(sum(w.force for w in acting)).max() < 1e-5 * scale
-        assert abs(sum(np.cross(w.at, w.force) + w.moment for w in acting)).max() < 1e-5 * scale * mechanism.size
+        force, moment = sum(w.force for w in acting), sum(np.cross(w.at, w.force) + w.moment for w in acting)
+        if mechanism.plane is not None:  # what leaves the plane is shared out by the strength check
+            force, moment = force @ mechanism.plane[:3, :2], moment @ mechanism.plane[:3, 2]
+        assert abs(force).max() < 1e-5 * scale and abs(moment).max() < 1e-5 * scale * mechanism.size
     if not friction:
         joint = mechanism.joints[mechanism.input]
         torque = loads.reactions[mechanism.input, joint.links[1]].moment @ joint.axis
-        assert torque == pytest.approx(loads.effort, abs=1e-5 * loads.peak_effort)
+        assert torque == pytest.approx(loads.effort, abs=1e-5 * abs(loads.effort).max())
 
 
 def test_the_textbook_engine():
     """Khurmi and Gupta, Theory of Machines, example 15.7: 50.62 kN and 14484 N m, from a two-term series."""
     piston = {"link": "piston", "at": [1321.5375, 0], "mass": 250, "force": [-68722.34, 0]}
     loads = solved(linkage(ENGINE, operation={"speed": 250}, load=[piston])).loads
-    assert loads.effort[0] == pytest.approx(-14484e3, rel=1e-3) and loads.driven[0]
-    assert loads.joint_forces["A"][0] == pytest.approx(50620, rel=1e-3)
+    assert loads.out.effort[0] == pytest.approx(-14484e3, rel=1e-3) and loads.driven[0]
+    assert loads.out.joint_forces["A"][0] == pytest.approx(50620, rel=1e-3)
     omega = 250 * np.pi / 30
-    assert abs(loads.shaking[:, 0]).max() == pytest.approx(250 * 0.3 * omega**2 * (1 + 0.3 / 1.2), rel=1e-4)
+    assert abs(loads.out.shaking[:, 0]).max() == pytest.approx(250 * 0.3 * omega**2 * (1 + 0.3 / 1.2), rel=1e-4)
 
 
 def test_friction_at_a_pin_acts_at_its_radius():
@@ -102,8 +104,8 @@ def test_friction_at_a_pin_acts_at_its_radius():
     pivot = mover.mechanism.joints[mover.mechanism.input]
     case = LoadCase((PlacedLoad(pivot.links[1], pivot.at, (0, -100, 0)),), friction=0.2)
     for speed in (1.0, -1.0):
-        loads = inverse_dynamics(mover, replace(case, speed=speed), fits)
-        assert loads.effort == pytest.approx(speed * 0.2 * 100 * fits.radii[mover.mechanism.input])
+        loads = loads_on(replace(run.candidate.machine, loading=replace(case, speed=speed)))
+        assert loads.out.effort == pytest.approx(speed * 0.2 * 100 * fits.radii[mover.mechanism.input])
         assert loads.holds.all()
 
 
@@ -120,8 +122,8 @@ def test_a_wedge_needs_the_textbook_force_and_locks_where_the_textbook_says(slop
     run = solved(linkage(wedge, task={"range": [0, 0.001]}, operation={"friction": 0.2}, load=[weight]))
     assert run.loads.locked.all() == locks == ("self-locks" in [finding.code for finding in run.findings])
     if not locks:
-        assert run.loads.effort == pytest.approx(100 * np.tan(angle + 2 * phi), rel=1e-4)
-        assert run.loads.return_effort == pytest.approx(100 * np.tan(angle - 2 * phi), rel=1e-4)
+        assert run.loads.out.effort == pytest.approx(100 * np.tan(angle + 2 * phi), rel=1e-4)
+        assert run.loads.back.effort == pytest.approx(100 * np.tan(angle - 2 * phi), rel=1e-4)
         assert run.loads.holds.all() == holds
 
 
@@ -129,14 +131,14 @@ def test_a_wedge_needs_the_textbook_force_and_locks_where_the_textbook_says(slop
 def test_a_resisting_force_takes_work_on_both_strokes(speed):
     drag = {"link": "piston", "at": [1321.5375, 0], "force": [10, 0], "resists": True}
     loads = solved(linkage(ENGINE, operation={"speed": speed}, load=[drag])).loads
-    assert loads.effort[:-1].mean() * 2 * np.pi == pytest.approx(loads.case.direction * 10 * 1200, rel=1e-3)
+    assert loads.out.effort[:-1].mean() * 2 * np.pi == pytest.approx(loads.loading.direction * 10 * 1200, rel=1e-3)
     assert not loads.driven.any()
 
 
 @pytest.mark.parametrize(("during", "degrees"), [([10, 40], 31), ([350, 20], 31), ([-10, 20], 31), ([0, 360], 360)])
 def test_during_limits_a_load_and_may_run_through_zero(during, degrees):
     loads = solved(linkage(ENGINE, load=[{"link": "crank", "torque": -2, "during": during}])).loads
-    assert loads.effort[:-1].sum() == pytest.approx(2000 * degrees)
+    assert loads.out.effort[:-1].sum() == pytest.approx(2000 * degrees)
 
 
 def test_each_copy_of_a_repeated_linkage_carries_the_load_at_its_own_phase():
@@ -145,8 +147,8 @@ def test_each_copy_of_a_repeated_linkage_carries_the_load_at_its_own_phase():
         "spring": [{"ends": [{"link": "ground", "at": [0, 900]}, {"point": "A"}], "rate": 0.1, "free_length": 100}],
         "operation": {"speed": 40},
     }
-    one = solved(linkage(ENGINE, **tables)).loads.effort[:-1]
-    both = solved(linkage(ENGINE, **tables, repeat={"phases": [30, 120]})).loads.effort[:-1]
+    one = solved(linkage(ENGINE, **tables)).loads.out.effort[:-1]
+    both = solved(linkage(ENGINE, **tables, repeat={"phases": [30, 120]})).loads.out.effort[:-1]
     assert both == pytest.approx(np.roll(one, -30) + np.roll(one, -120), abs=1e-3)
 
 
@@ -155,9 +157,7 @@ def test_a_parallelogram_has_its_effort_even_at_a_change_point():
     mover, mechanism = run.candidate.mover, run.candidate.mechanism
     point = next(iter(mechanism.points.values()))
     inputs = np.array([event.input for event in mover.reach.change_points])
-    loads = inverse_dynamics(
-        mover, LoadCase((PlacedLoad(point.link, point.at, (0, -1, 0)),)), fits_of(mover), None, inputs
-    )
+    loads = forces_of(mover, LoadCase((PlacedLoad(point.link, point.at, (0, -1, 0)),)), None, inputs)
     rise = np.diff(
         [carry(mover.poses(inputs + h)[:, mechanism.links.index(point.link)], point.at)[:, 1] for h in (-0.1, 0.1)],
         axis=0,

@@ -8,11 +8,10 @@ import pytest
 
 from mechcad.export.mjcf import TIME_STEP, model_xml
 from mechcad.kinematics import mover_for
-from mechcad.mechanics.dynamics import inverse_dynamics
 from mechcad.mechanics.load_case import LoadCase
 from mechcad.mechanism import Point
 from mechcad.pipeline.springs import with_springs
-from tests.mechanics.loaded import fits_of, linkage, random_case, random_masses, solved
+from tests.mechanics.loaded import forces_of, linkage, random_case, random_masses, solved
 
 RUN_UP = 0.02  # s before the start, to reach the speed
 
@@ -20,7 +19,7 @@ RUN_UP = 0.02  # s before the start, to reach the speed
 def driven(mover, case, masses):
     """Runs through the range at the case's speed. Gives the worst miss of a point, in mm, and of the effort."""
     mechanism = mover.mechanism
-    peak = inverse_dynamics(mover, case, fits_of(mover), masses).peak_effort
+    peak = abs(forces_of(mover, case, masses).effort).max()
     model = mujoco.MjModel.from_xml_string(model_xml("test", mover, case, masses, peak))
     data, scale = mujoco.MjData(model), 1e-3 if mechanism.input_unit == "mm" else 1.0
     start, stop = mechanism.span[:: int(case.direction)]
@@ -37,7 +36,7 @@ def driven(mover, case, masses):
         if step % 50 == 0 and step * TIME_STEP > 5 * RUN_UP:
             seen.append((command, data.actuator_force[0], [data.site(name).xpos * 1e3 for name in mechanism.points]))
     inputs, efforts, places = map(np.array, zip(*seen, strict=True))
-    ours, motion = inverse_dynamics(mover, case, fits_of(mover), masses, inputs), mover.motion(inputs)
+    ours, motion = forces_of(mover, case, masses, inputs), mover.motion(inputs)
     misses = [np.linalg.norm(motion.trace(name)[0] - places[:, n], axis=1) for n, name in enumerate(mechanism.points)]
     return np.max(misses), abs(efforts * (1 if scale < 1 else 1e3) - ours.effort).max() / peak
 
@@ -62,8 +61,8 @@ def test_mujoco_follows_the_path_and_needs_our_effort(name):
 
 
 def test_a_strut_that_is_built_in_acts_as_it_does_in_our_figures():
-    run = with_springs(solved("lid"), {})
-    mover, case = run.candidate.mover, replace(run.loads.case, speed=1.0)
+    run = with_springs(solved("lid"))
+    mover, case = run.candidate.mover, replace(run.loads.loading, speed=1.0)
     assert len(mover.mechanism.links) == 6
     miss, effort = driven(mover, case, random_masses(mover.mechanism, np.random.default_rng(0)))
     assert miss < 1 and effort < 0.03

@@ -47,13 +47,13 @@ def test_pins_pushed_to_the_sides_of_their_holes_move_p_by_the_play(name, value)
     _, moved = max(pushed(mover, value, gap, way) for way in (1, 1j))
     for _ in range(2):  # the worst direction is the one in which P then lies
         reach, moved = pushed(mover, value, gap, moved / abs(moved))
-    assert measure_play(run.design, mover, [value]).worst == pytest.approx(reach, rel=0.04)
+    assert measure_play(run.design, run.candidate.machine, [value]).worst == pytest.approx(reach, rel=0.04)
 
 
 def test_the_conveyor_is_exact_but_has_two_millimetres_of_play():
     run = solved("conveyor")
     candidate = run.candidate
-    play = measure_play(run.design, candidate.mover, candidate.precision_inputs)
+    play = measure_play(run.design, candidate.machine, candidate.precision_inputs)
     assert candidate.play == play.worst > 1 and play.over_range > 2 * play.worst
     assert play.finer[1] < play.worst / 4 and (play.across <= play.values * 1.01).all()
 
@@ -61,7 +61,7 @@ def test_the_conveyor_is_exact_but_has_two_millimetres_of_play():
 def test_the_length_that_matters_most_moves_p_as_much_as_is_said():
     run = solved("four-bar")
     mechanism = run.candidate.mechanism
-    play = measure_play(run.design, run.candidate.mover, [0.0])
+    play = measure_play(run.design, run.candidate.machine, [0.0])
     a, b = (flat(({**mechanism.joints, **mechanism.points})[name].at) for name in play.length)
     link = next(k for k in mechanism.links if set(play.length) <= set(mechanism.joints_of(k)))
     assert len(mechanism.joints_of(link)) == 2 and link not in ("ground", mechanism.points["P"].link)
@@ -85,7 +85,7 @@ def test_it_can_fold_when_the_gaps_add_up_to_what_keeps_the_links_from_lying_str
 
 def test_play_stays_finite_through_a_change_point():
     run = solved("parallelogram")
-    play = measure_play(run.design, run.candidate.mover)
+    play = measure_play(run.design, run.candidate.machine)
     assert play.folds.any() and np.median(play.values) * 3 < play.worst < run.candidate.mechanism.size / 2
 
 
@@ -97,9 +97,10 @@ def test_a_ball_joints_gap_turns_the_output_by_the_gap_over_the_lever():
     gaps = {hole: gap * (mechanism.joints[hole[0]].type == "spherical") for hole, gap in fits.gaps.items()}
     rod = np.subtract(b.at, a.at) / np.linalg.norm(np.subtract(b.at, a.at))
     lever = abs(np.cross(np.subtract(b.at, shaft.at), rod) @ shaft.axis)
-    play = measure_play(run.design, mover, [0.0], "deg", replace(fits, gaps=gaps))
+    machine = replace(run.candidate.machine, unit="deg")
+    play = measure_play(run.design, replace(machine, fits=replace(fits, gaps=gaps)), [0.0])
     assert play.worst == pytest.approx(2 * 0.25 / lever, rel=1e-6)
-    assert measure_play(run.design, mover, [0.0], "deg").worst > 1.5 * play.worst  # the shafts tilt as well
+    assert measure_play(run.design, machine, [0.0]).worst > 1.5 * play.worst  # the shafts tilt as well
 
 
 def test_play_beyond_the_allowed_error_is_a_warning():

@@ -8,8 +8,8 @@ from mechcad.catalogue.materials import MATERIALS, SCREW_STEEL
 from mechcad.geometry import translation
 from mechcad.kinematics import mover_for
 from mechcad.mechanics.forces import Wrench
-from mechcad.mechanics.strength.cases import Cases
 from mechcad.mechanics.strength.checking import check_strength
+from mechcad.mechanics.strength.samples import Samples
 from mechcad.mechanics.structure import LoadedBar, LoadedPin, LoadedPlate, Seat, Structure, flats_key
 from mechcad.mechanism import Joint, Mechanism
 
@@ -30,7 +30,7 @@ def pulled_rod():
     reactions |= {("O", "crank"): wrench(PLACES["O"], -FORCE, -FORCE * ARM)}
     reactions |= {("O", "ground"): wrench(PLACES["O"], FORCE, FORCE * ARM)}
     reactions |= {("Q", link): wrench(PLACES["Q"]) for link in LINKS["Q"]}
-    return Cases(np.zeros(1), np.array([-FORCE * ARM]), reactions, {"rocker": (wrench(PLACES["B"], FORCE),)})
+    return Samples(np.zeros(1), np.array([-FORCE * ARM]), reactions, {"rocker": (wrench(PLACES["B"], FORCE),)})
 
 
 def stacked(heights, grip=None):

@@ -6,9 +6,10 @@ import pytest
 from mechcad.catalogue.springs import GAS_STRUTS, OVERLAP, coil_springs
 from mechcad.export.report import report
 from mechcad.mechanics.balance import refilled
-from mechcad.mechanics.forces import MassProperties
+from mechcad.mechanics.loads import loads_on
+from mechcad.mechanics.masses import MassProperties
 from mechcad.pipeline.springs import with_springs
-from tests.mechanics.loaded import fits_of, linkage, solved
+from tests.mechanics.loaded import linkage, solved
 
 BELOW, ABOVE, ON_ARM = [[-50, -250], [200, -30]], [[-150, 30], [200, 300]], [[30, -20], [160, 40]]
 
@@ -52,8 +53,8 @@ def codes(run):
 )
 def test_a_spring_that_can_be_bought_leaves_a_tenth_of_the_effort(kind, box, changes):
     run = lid((kind, box), **changes)
-    assert run.ok and run.loads.peak_effort < lid(**changes).loads.peak_effort / 10
-    (spring,), (lengths,) = run.loads.case.springs, run.loads.spring_lengths
+    assert run.ok and run.loads.peak_effort.value < lid(**changes).loads.peak_effort.value / 10
+    (spring,), (lengths,) = run.loads.loading.springs, run.loads.spring_lengths
     bought = spring.cylinder
     assert bought.kind == (kind or bought.kind)
     assert bought.closed < lengths.min() and lengths.max() < bought.closed + bought.stroke
@@ -72,7 +73,7 @@ def test_the_reported_spring_is_one_that_a_design_can_state():
 
 
 def test_two_requests_share_the_load():
-    forces = [abs(spring.force) for spring in lid(("gas", BELOW), ("gas", BELOW)).loads.case.springs]
+    forces = [abs(spring.force) for spring in lid(("gas", BELOW), ("gas", BELOW)).loads.loading.springs]
     assert len(forces) == 2 and max(forces) < 2 * min(forces)
 
 
@@ -84,8 +85,8 @@ def test_where_no_spring_helps_the_run_fails_and_with_nothing_to_balance_it_warn
 
 def test_a_heavier_lid_gets_a_stronger_fill_in_the_same_strut():
     run = lid(("gas", BELOW))
-    mover, case = run.candidate.mover, run.loads.case
-    heavier = refilled(mover, case, fits_of(mover), {"lid": MassProperties(0.6, (300, 80, 0), np.eye(3))})
+    case = run.loads.loading
+    heavier = refilled(replace(run.loads.machine, masses={"": {"lid": MassProperties(0.6, (300, 80, 0), np.eye(3))}}))
     (before,), (after,) = case.springs, heavier.springs
     assert after.force == pytest.approx(1.1 * before.force, rel=0.05)
     assert (after.ends, after.cylinder.stroke) == (before.ends, before.cylinder.stroke)
@@ -93,26 +94,26 @@ def test_a_heavier_lid_gets_a_stronger_fill_in_the_same_strut():
 
 def test_built_in_as_links_a_spring_loads_its_pins_and_changes_nothing_else():
     run = lid(("gas", BELOW))
-    built = with_springs(run, {})
-    (spring,) = built.loads.case.springs
-    assert built.loads.effort == pytest.approx(run.loads.effort, abs=1e-6)
+    built = with_springs(run)
+    (spring,) = built.loads.loading.springs
+    assert built.loads.out.effort == pytest.approx(run.loads.out.effort, abs=1e-6)
     for (joint, _), end in zip(spring.eyes, spring.ends, strict=True):
-        assert np.linalg.norm(built.loads.reactions[joint, end.link].force, axis=1) == pytest.approx(spring.force)
-    again = with_springs(replace(built, loads=replace(built.loads, case=run.loads.case)), {})
+        assert np.linalg.norm(built.loads.out.reactions[joint, end.link].force, axis=1) == pytest.approx(spring.force)
+    again = with_springs(replace(built, loads=loads_on(replace(built.loads.machine, loading=run.loads.loading))))
     assert again.candidate.mechanism.links == built.candidate.mechanism.links
 
 
 def test_a_spring_on_a_joint_shares_its_pin():
     run = with_springs(
-        lid({"ends": [{"link": "ground", "at": [0, 500]}, {"point": "B"}], "rate": 0.2, "free_length": 200}), {}
+        lid({"ends": [{"link": "ground", "at": [0, 500]}, {"point": "B"}], "rate": 0.2, "free_length": 200})
     )
     assert len(run.candidate.mechanism.joints["B"].links) == 3
 
 
 def test_a_strut_that_is_not_sold_stays_a_force_and_says_so():
     run = lid({"ends": [{"link": "ground", "at": [160, -20]}, {"point": "A"}], "force": 50})
-    built = with_springs(run, {})
-    assert "spring-not-built" in codes(built) and built.loads.peak_effort == run.loads.peak_effort
+    built = with_springs(run)
+    assert "spring-not-built" in codes(built) and built.loads.peak_effort.value == run.loads.peak_effort.value
 
 
 def test_every_strut_keeps_its_rod_in_its_tube():

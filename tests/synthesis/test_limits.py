@@ -10,10 +10,10 @@ from mechcad.geometry import flat
 from mechcad.kinematics import mover_for
 from mechcad.kinematics.planar.batch import batch_of
 from mechcad.mechanics.analysis import design_loads
-from mechcad.mechanics.estimates import BETWEEN_SAMPLES
+from mechcad.mechanics.machine import machine_of
 from mechcad.mechanics.play import measure_play
 from mechcad.synthesis import find_candidates, function
-from mechcad.synthesis.measuring import measures
+from mechcad.synthesis.measuring import BETWEEN_SAMPLES, measures
 from mechcad.synthesis.verify import verify
 from tests.four_links import four_bar, slider_crank, swinging_block
 
@@ -59,11 +59,11 @@ def test_the_searches_measure_play_and_effort_as_the_verifier_does(mechanism):
     ]
     settings = {"load": loads, "operation": {"speed": 90, "gravity": [0, -9.81]}, "fabrication.clearance": 0.1}
     design = load("wiper", settings | {"require": {"max_play": 1, "max_effort": 1}})
-    mover = mover_for(mechanism).over((0, 2 * np.pi))
+    machine = machine_of(design, mover_for(mechanism).over((0, 2 * np.pi)))
     found = measures(design, batch_of(mechanism).moved(TURN))
-    assert found["play"] / BETWEEN_SAMPLES == pytest.approx(measure_play(design, mover).worst, rel=0.02)
+    assert found["play"] / BETWEEN_SAMPLES == pytest.approx(measure_play(design, machine).worst, rel=0.01)
     assert found["effort"] * 1000 / BETWEEN_SAMPLES == pytest.approx(
-        design_loads(design, mover).needed_effort, rel=5e-3
+        design_loads(design, machine).peak_effort.value, rel=1e-3
     )
 
 

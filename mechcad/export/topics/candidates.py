@@ -9,7 +9,7 @@ import numpy as np
 from mechcad import units
 from mechcad.design.tasks import PpgcTask, RgcrTask, Task
 from mechcad.export.topics.details import detail_text
-from mechcad.export.topics.wording import WIDTH, count, finding_data, items, plain, row
+from mechcad.export.topics.wording import WIDTH, case_data, count, finding_data, items, plain, row
 from mechcad.findings import listing
 from mechcad.kinematics.measures import SAMPLES, link_lengths
 from mechcad.kinematics.motion import Motion
@@ -18,7 +18,7 @@ from mechcad.mechanism import GROUND, Mechanism
 from mechcad.run import Run
 from mechcad.synthesis.verify import Candidate
 
-EXACT = 1e-6  # mm or degrees
+STILL = 1e-6  # mm
 MOST_LISTED = 8
 
 
@@ -66,6 +66,7 @@ def _candidate(candidate: Candidate) -> dict[str, Any]:
         "play": None if candidate.play is None else candidate.play * candidate.fit.factor,
         "min_transmission_angle": math.degrees(candidate.min_transmission_angle),
         "min_transmission_input": candidate.min_transmission_input * factor,
+        "min_transmission_case": case_data(candidate.transmission.case),
         "lengths": {"-".join(pair): length for pair, length in link_lengths(mechanism).items()},
         "mobility": 1 + candidate.mover.idle_freedoms,
         "idle_freedoms": candidate.mover.idle_freedoms,
@@ -115,7 +116,7 @@ def _cells(candidate: Candidate, has_task: bool) -> tuple[str, ...]:
     lengths, (low, high) = link_lengths(mechanism).values(), mechanism.span
     faults = [f"{defect} defect" for defect in candidate.defects]
     faults += [f.code for f in candidate.findings if f.level == "error" and not f.code.endswith("-defect")]
-    error = "exact" if fit.error * fit.factor < EXACT else units.amount(fit.error, fit.unit, ".3g")
+    error = "exact" if candidate.is_exact else units.amount(fit.error, fit.unit, ".3g")
     return (
         candidate.type,
         error if has_task else "-",
@@ -150,9 +151,11 @@ def _chosen(run: Run) -> Iterator[str]:
     dead = [units.amount(event.input, mechanism.input_unit, 2) for event in (reach.low, reach.high) if event]
     travel = "turns fully" if reach.period else f"has a dead point at {listing(dead)}" if dead else "has no dead point"
     yield row("input", f"{mechanism.input} {travel}")
+    if where := candidate.transmission.case.words:
+        yield row("transmission", f"least{where}, at input {mechanism.input_text(candidate.transmission.input)}")
     if 0 < len(candidate.precision_inputs) <= MOST_LISTED:
         inputs = (units.amount(value, mechanism.input_unit, 2) for value in candidate.precision_inputs)
-        yield row("targets met at", items(inputs))
+        yield row("targets met at" if candidate.is_exact else "target inputs", items(inputs))
     motion = candidate.mover.motion(np.linspace(*mechanism.span, SAMPLES))
     if mechanism.output:
         yield row("output", _output_travel(candidate, motion, mechanism.output))
@@ -176,7 +179,7 @@ def _point_travel(motion: Motion, name: str) -> str:
     """How far the point goes along each axis, and its speed over the input's along the axis where it goes furthest."""
     places, rates, _ = motion.trace(name)
     extents = np.ptp(places, axis=0)
-    axes = [axis for axis in np.argsort(-extents, kind="stable") if extents[axis] > EXACT]
+    axes = [axis for axis in np.argsort(-extents, kind="stable") if extents[axis] > STILL]
     if not axes:
         return "stands still"
     ratios = abs(rates[:, axes[0]])

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from mechcad import units
-from mechcad.export.topics.wording import items, plain, row
-from mechcad.geometry import Array
-from mechcad.mechanics.forces import Loads
-from mechcad.mechanics.load_case import PlacedLoad, PlacedSpring
+from mechcad.export.topics.wording import case_data, items, place_of, plain, row
+from mechcad.mechanics.cases import Peak
+from mechcad.mechanics.load_case import LoadCase, PlacedLoad, PlacedSpring
+from mechcad.mechanics.loads import Loads
 from mechcad.mechanics.wording import effort_text, effort_unit, figure, input_spans, spans_of
 from mechcad.mechanism import Mechanism
 from mechcad.run import Run
@@ -23,28 +23,42 @@ def fields(run: Run) -> dict[str, Any]:
     if loads is None:
         return {}
     unit, factor = effort_unit(loads.mechanism)
-    inputs = loads.inputs * loads.mechanism.input_factor
+    scale, out, back = loads.mechanism.input_factor, loads.out, loads.back
+    inputs = loads.inputs * scale
+
+    def where(peak: Peak) -> dict[str, Any]:
+        return {"peak_input": peak.input * scale, "peak_case": case_data(peak.case)}
+
+    def joint(name: str, peak: Peak) -> dict[str, Any]:
+        returning = {"return_force": back.joint_forces[name]} if back else {}
+        return {"force": out.joint_forces[name], **returning, "peak_force": peak.value, **where(peak)}
+
     data: dict[str, Any] = {
         "inputs": inputs,
-        "effort": loads.effort * factor,
+        "effort": out.effort * factor,
         "effort_unit": unit,
-        "peak_effort": loads.peak_effort * factor,
-        "joints": {name: {"force": force, "peak_force": force.max()} for name, force in loads.joint_forces.items()},
-        "shaking_force": loads.shaking,
-        "peak_shaking_force": _peak(loads.shaking),
-        "peak_frame_force": _peak(loads.frame_force),
+        "peak_effort": loads.peak_effort.value * factor,
+        **where(loads.peak_effort),
+        "joints": {name: joint(name, peak) for name, peak in loads.joint_peaks.items()},
+        "shaking_force": out.shaking,
+        "peak_shaking_force": _peak_shaking(loads),
+        "peak_frame_force": _peak_on_frame(loads),
         "load_drives_input": spans_of(inputs, loads.driven),
         "self_locks": spans_of(inputs, loads.locked),
         "friction_holds": spans_of(inputs, loads.holds),
-        "springs": [_spring_table(spring) for spring in loads.case.springs],
+        "unbounded": [
+            {"input": each.at.input * scale, "joints": sorted(each.joints), "case": case_data(each.at.case)}
+            for each in loads.unbounded
+        ],
+        "springs": [_spring_table(spring) for spring in loads.loading.springs],
         "spring_duty": [
-            {"part": spring.cylinder and spring.cylinder.name, "lengths": (lengths.min(), lengths.max())}
+            {"part": spring.cylinder and spring.cylinder.name, "lengths": lengths}
             | {"peak_force": abs(spring.tension(lengths)).max()}
-            for spring, lengths in zip(loads.case.springs, loads.spring_lengths, strict=True)
+            for spring, lengths in zip(loads.loading.springs, loads.spring_lengths, strict=True)
         ],
     }
-    if loads.return_effort is not None:
-        data["return_effort"] = loads.return_effort * factor
+    if back:
+        data["return_effort"] = back.effort * factor
     if advantage := loads.advantage:
         data["mechanical_advantage"] = {"of": advantage.of, "unit": advantage.unit, "values": advantage.values}
     if loads.masses:
@@ -62,17 +76,14 @@ def blocks(run: Run) -> list[Iterable[str]]:
     return [[heading, *(row(label, text) for label, text in load_rows(run.loads))]]
 
 
-def load_tables(loads: Loads | None) -> dict[str, Any]:
-    """`operation`, `load` and `spring`, as a design in millimetres would give them for `loads.mechanism`.
+def load_tables(case: LoadCase, mechanism: Mechanism) -> dict[str, Any]:
+    """`operation`, `load` and `spring`, as a design in millimetres would give them for this mechanism.
 
-    Every copy of a repeated linkage has its own entries, and a balancing spring is the one that was chosen.
+    A balancing spring is the one that was chosen.
     """
-    if loads is None:
-        return {}
-    case, mechanism = loads.case, loads.mechanism
     operation: dict[str, Any] = {
-        "speed": _tidy(case.speed * (1 if mechanism.input_unit == "mm" else 60 / math.tau)),
-        "gravity": [_tidy(part / 1e3) for part in case.gravity],
+        "speed": tidy(case.speed * (1 if mechanism.input_unit == "mm" else 60 / math.tau)),
+        "gravity": [tidy(part / 1e3) for part in case.gravity],
         "friction": case.friction,
     }
     tables = {
@@ -84,11 +95,11 @@ def load_tables(loads: Loads | None) -> dict[str, Any]:
 
 
 def _load_table(load: PlacedLoad, mechanism: Mechanism) -> dict[str, Any]:
-    given = {"force": load.force, "torque": [_tidy(part / 1e3) for part in load.torque]}
+    given = {"force": load.force, "torque": [tidy(part / 1e3) for part in load.torque]}
     acts = {key: value for key, value in given.items() if any(value)}
     if acts and load.during:
-        acts["during"] = [_tidy(end * mechanism.input_factor) for end in load.during]
-    optional = {"inertia": _tidy(load.inertia / 1e6), "resists": load.resists and bool(acts)}
+        acts["during"] = [tidy(end * mechanism.input_factor) for end in load.during]
+    optional = {"inertia": tidy(load.inertia / 1e6), "resists": load.resists and bool(acts)}
     mass = {"mass": load.mass} if load.mass or not acts else {}
     return {"link": load.link, "at": load.at, **acts, **mass, **{key: on for key, on in optional.items() if on}}
 
@@ -98,29 +109,44 @@ def _spring_table(spring: PlacedSpring) -> dict[str, Any]:
     return {"ends": [{"link": end.link, "at": end.at} for end in spring.ends], **kind}
 
 
-def _tidy(value: float) -> float:
+def tidy(value: float) -> float:
     """Without the last digits that a change of unit leaves."""
     return float(f"{value:.14g}")
 
 
-def _peak(vectors: Array) -> float:
-    return float(np.linalg.norm(vectors, axis=1).max())
+def _peak_shaking(loads: Loads) -> float:
+    return loads.peak(lambda forces: np.linalg.norm(forces.shaking, axis=1)).value
+
+
+def _peak_on_frame(loads: Loads) -> float:
+    return loads.peak(lambda forces: np.linalg.norm(forces.frame_force, axis=1)).value
+
+
+def _efforts(loads: Loads) -> str:
+    """The worst, and then that of each other case."""
+    mechanism, worst = loads.mechanism, loads.peak_effort
+    others = {
+        survey[0].case: max(abs(forces.effort).max() for forces in survey)
+        for survey in loads.surveys
+        if survey[0].case != worst.case
+    }
+    usual = " as drawn" if mechanism.settings else " on the way out"
+    rest = (f"; {effort_text(mechanism, peak)}{case.words or usual}" for case, peak in others.items())
+    return f"{effort_text(mechanism, worst.value)} {place_of(worst, mechanism)}{''.join(rest)}"
 
 
 def load_rows(loads: Loads) -> Iterator[tuple[str, str]]:
     """Labels and sentences, for the summary and the page."""
     mechanism, inputs = loads.mechanism, loads.inputs
-    at = mechanism.input_text(inputs[abs(loads.effort).argmax()])
-    back = (
-        "" if loads.return_effort is None else f"; {effort_text(mechanism, abs(loads.return_effort).max())} going back"
-    )
-    yield "peak effort", f"{effort_text(mechanism, loads.peak_effort)} at input {at}{back}"
-    peaks = [(force.max(), name) for name, force in loads.most_loaded_joints.items()]
-    forces = [f"{name} {figure(peak)} N" for peak, name in peaks[:MOST_JOINTS]]
-    yield "joint forces", items(forces + ["and smaller ones"] * (len(peaks) > MOST_JOINTS))
-    if _peak(loads.frame_force):
-        shaking = f"; inertia alone shakes it with up to {figure(_peak(loads.shaking))} N"
-        yield "on the frame", f"up to {figure(_peak(loads.frame_force))} N{shaking if loads.case.speed else ''}"
+    yield "peak effort", _efforts(loads)
+    peaks = list(loads.most_loaded_joints.items())
+    forces = [f"{name} {figure(peak.value)} N" for name, peak in peaks[:MOST_JOINTS]]
+    case = peaks[0][1].case.words if peaks else ""
+    notes = f"; the largest is{case}" * bool(case) + "; only the gaps in the joints bound them" * bool(loads.unbounded)
+    yield "joint forces", items(forces + ["and smaller ones"] * (len(peaks) > MOST_JOINTS)) + notes
+    if on_frame := _peak_on_frame(loads):
+        shaking = f"; inertia alone shakes it with up to {figure(_peak_shaking(loads))} N"
+        yield "on the frame", f"up to {figure(on_frame)} N{shaking if loads.loading.speed else ''}"
     if (advantage := loads.advantage) and np.isfinite(advantage.values).any():
         yield "advantage", f"{advantage.of} gives at least {figure(advantage.values.min())} {advantage.unit}"
     if loads.driven.any():
@@ -128,7 +154,7 @@ def load_rows(loads: Loads) -> Iterator[tuple[str, str]]:
         yield "runs ahead", f"at {spans} the loads drive the input, so the drive must hold it back"
     if loads.holds.any():
         yield "stays put", f"at {input_spans(mechanism, inputs, loads.holds)} friction alone holds the loads"
-    for number, (spring, lengths) in enumerate(zip(loads.case.springs, loads.spring_lengths, strict=True), 1):
+    for number, (spring, lengths) in enumerate(zip(loads.loading.springs, loads.spring_lengths, strict=True), 1):
         shown = 3 if any(end.at[2] for end in spring.ends) else 2
         a, b = (f"{end.link} {units.place(end.at[:shown], 1)}" for end in spring.ends)
         name = spring.cylinder.name if spring.cylinder else "coil spring" if spring.rate else "gas strut"

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from mechcad import units
-from mechcad.export.topics.wording import row
+from mechcad.export.topics.wording import case_data, row
 from mechcad.mechanics.play import Play
 from mechcad.mechanics.wording import spans_of
 from mechcad.mechanism import Mechanism
@@ -22,6 +22,7 @@ def fields(run: Run) -> dict[str, Any]:
         "unit": play.unit,
         "worst": play.worst * factor,
         "input": play.input * run.candidate.mechanism.input_factor,
+        "case": case_data(play.case),
         "over_range": play.over_range * factor,
         "inputs": inputs,
         "values": play.values * factor,
@@ -54,7 +55,10 @@ def play_rows(play: Play, mechanism: Mechanism) -> Iterator[tuple[str, str]]:
 
     where = f"at the targets, {amount(play.over_range)} over the range" if play.targets else None
     where = where or f"at input {units.amount(play.input, mechanism.input_unit, 1)}"
-    yield "joint gaps", f"up to {amount(play.worst)} {where}; joint {play.joint} gives {play.joint_share:.0%} of it"
+    yield (
+        "joint gaps",
+        f"up to {amount(play.worst)}{play.case.words} {where}; joint {play.joint} gives {play.joint_share:.0%} of it",
+    )
     if play.length:
         tolerance = units.length(play.length_tolerance, ".3g")
         most = f"{'-'.join(play.length)} matters most, with {amount(play.length_gain * play.length_tolerance)}"

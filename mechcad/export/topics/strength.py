@@ -6,7 +6,7 @@ from typing import Any
 
 from mechcad import units
 from mechcad.catalogue.drives import MOTORS
-from mechcad.export.topics.wording import items, row
+from mechcad.export.topics.wording import case_data, items, row
 from mechcad.mechanics.drive import MARGINS, DriveChoice, choose_drive, rate
 from mechcad.mechanics.wording import effort_text, effort_unit, figure
 from mechcad.run import Run
@@ -27,12 +27,13 @@ def blocks(run: Run) -> list[Iterable[str]]:
 def _strength(run: Run) -> dict[str, Any]:
     if not (run.layout and run.candidate and run.design):
         return {}
+    left_open = [key for key in _SIZED if getattr(run.design.fabrication, key) is None]
     if not run.strength:
-        return {"checked": False, "min_safety": None, "checks": []}
+        return {"checked": False, "min_safety": None, "checks": [], "open": left_open}
     factor, tilt = run.candidate.mechanism.input_factor, run.strength.tilt
     checks = [
         {"part": c.part, "joint": c.place or None, "mode": c.mode, "stress": c.stress, "allowable": c.allowable}
-        | {"safety": c.safety, "input": c.input * factor}
+        | {"safety": c.safety, "input": c.input * factor, "case": case_data(c.case)}
         for c in run.strength.checks
     ]
     return {
@@ -40,9 +41,10 @@ def _strength(run: Run) -> dict[str, Any]:
         "required": run.design.require.safety,
         "min_safety": run.strength.min_safety,
         "checks": checks,
-        "open": [key for key in _SIZED if getattr(run.design.fabrication, key) is None],
+        "open": left_open,
         "tilt": tilt
-        and {"joint": tilt.joint, "angle": math.degrees(tilt.angle), "sway": tilt.sway, "input": tilt.input * factor},
+        and {"joint": tilt.joint, "angle": math.degrees(tilt.angle), "sway": tilt.sway, "input": tilt.input * factor}
+        | {"case": case_data(tilt.case)},
         "pins": {pin.name: pin.nominal for pin in run.layout.structure.pins if pin.joints},
     }
 
@@ -61,25 +63,28 @@ def _strength_lines(run: Run) -> Iterator[str]:
     weakest = {check.where: check for check in reversed(run.strength.checks)}
     for number, check in enumerate(sorted(weakest.values(), key=lambda check: check.safety)[:_LISTED]):
         stress = f"{figure(check.stress)} of {figure(check.allowable)} MPa at {mechanism.input_text(check.input)}"
+        stress += check.case.words
         yield row("" if number else "weakest", f"{figure(check.safety)}: {check.where}, {check.mode}, {stress}")
     pins = {pin.name: pin.nominal for pin in run.layout.structure.pins if pin.name in mechanism.joints}
     if len(set(pins.values())) > 1:
         yield row("pins", items(units.shared(f"{name} {units.stock(size)}" for name, size in pins.items())))
     if tilt := run.strength.tilt:
         sway = units.length(tilt.sway, ".2f")
-        yield row("tilt", f"{math.degrees(tilt.angle):.2f} deg at {tilt.joint}, which moves a link {sway}")
+        yield row(
+            "tilt", f"{math.degrees(tilt.angle):.2f} deg at {tilt.joint}, which moves a link {sway}{tilt.case.words}"
+        )
     yield row("not checked", "fatigue, impact, wear, creep, and how the frame is held")
 
 
 def _choice(run: Run) -> DriveChoice | None:
     """The drive that is built in. Without one, the motor that the loads so far would call for."""
-    if run.drive or not (run.design and run.loads and run.loads.needed_effort):
+    if run.drive or not (run.design and run.loads and run.loads.peak_effort.value):
         return run.drive
     kind = "stepper" if run.design.fabrication.drive == "motor" else run.design.fabrication.drive
     motors = [motor for motor in MOTORS if motor.kind == kind]
     if not motors or run.loads.mechanism.input_unit == "mm":
         return None
-    need = run.loads.needed_effort, run.loads.case.speed
+    need = run.loads.peak_effort.value, run.loads.loading.speed
     return rate(choose_drive(motors, *need), *need)
 
 

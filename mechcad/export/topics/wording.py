@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from mechcad.findings import Finding
+from mechcad.mechanics.cases import CaseName, Peak
+from mechcad.mechanism import Mechanism
 
 WIDTH = 110
 
@@ -32,6 +34,17 @@ def number(value: float) -> str:
 
 def count(amount: int, noun: str) -> str:
     return f"{amount} {noun}{'' if amount == 1 else 's'}"
+
+
+def case_data(case: CaseName) -> dict[str, Any]:
+    """`copy` counts from 1. It is null where there are no copies, or where they all act together."""
+    copy = None if case.copy is None else case.copy + 1
+    return {"setting": case.setting or None, "copy": copy, "stroke": "back" if case.returning else "out"}
+
+
+def place_of(peak: Peak, mechanism: Mechanism) -> str:
+    """'at input 40 deg on the way back'."""
+    return f"at input {mechanism.input_text(peak.input)}{peak.case.words}"
 
 
 def finding_data(finding: Finding) -> dict[str, str]:

@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mechcad.export.viewing.motion_table import comes_round
 from mechcad.export.viewing.shading import shaded_mesh
 from mechcad.geometry import Array, carry, translation
-from mechcad.mechanics.dynamics import cycle_inputs
+from mechcad.kinematics.measures import cycle_inputs
 from mechcad.mechanism import GROUND
 from mechcad.run import Run
 from mechcad.synthesis.verify import Candidate
@@ -118,7 +117,7 @@ def _animate(document: _Document, candidate: Candidate, moving: dict[str, tuple[
     mechanism = candidate.mechanism
     poses = candidate.mover.poses(cycle_inputs(mechanism))
     step = SECONDS / (len(poses) - 1)
-    if not comes_round(candidate):
+    if not candidate.mover.comes_round:
         poses = np.concatenate([poses, poses[-2::-1]])
     times = document.accessor(np.arange(len(poses)) * step)
     samplers: list[dict[str, int]] = []

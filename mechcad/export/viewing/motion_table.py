@@ -9,19 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from mechcad.geometry import Array
+from mechcad.kinematics.measures import cycle_inputs
 from mechcad.kinematics.motion import Motion
-from mechcad.mechanics.dynamics import cycle_inputs
-from mechcad.mechanics.forces import Loads
+from mechcad.mechanics.loads import Loads
 from mechcad.mechanics.wording import effort_unit
 from mechcad.mechanism import Mechanism
 from mechcad.run import Run
-from mechcad.synthesis.verify import Candidate
-
-
-def comes_round(candidate: Candidate) -> bool:
-    """Whether the range ends in the position where it began."""
-    period, (low, high) = candidate.mover.reach.period, candidate.mechanism.span
-    return period is not None and high - low > period / 2 and abs(math.remainder(high - low, period)) < 1e-9
 
 
 def per_input(orders: Array, mechanism: Mechanism) -> Array:
@@ -80,15 +73,17 @@ def _columns(motion: Motion) -> Iterator[tuple[str, Array]]:
 
 def _load_columns(loads: Loads) -> Iterator[tuple[str, Array]]:
     unit, factor = effort_unit(loads.mechanism)
-    yield f"effort ({unit})", loads.effort * factor
-    if loads.return_effort is not None:
-        yield f"return effort ({unit})", loads.return_effort * factor
-    for name, force in loads.joint_forces.items():
+    yield f"effort ({unit})", loads.out.effort * factor
+    if loads.back:
+        yield f"return effort ({unit})", loads.back.effort * factor
+    for name, force in loads.out.joint_forces.items():
         yield f"force {name} (N)", force
-    for axis, force in zip("xyz", loads.shaking.T, strict=True):
+    for axis, force in zip("xyz", loads.out.shaking.T, strict=True):
         yield f"shaking force {axis} (N)", force
-    for number, (spring, lengths) in enumerate(zip(loads.case.springs, loads.spring_lengths, strict=True), 1):
+    for number, (spring, lengths) in enumerate(zip(loads.loading.springs, loads.out.spring_lengths, strict=True), 1):
         yield f"length spring {number} (mm)", lengths
         yield f"tension spring {number} (N)", spring.tension(lengths)
     if loads.advantage:
         yield f"mechanical advantage ({loads.advantage.unit})", loads.advantage.values
+    for name, force in loads.back.joint_forces.items() if loads.back else ():
+        yield f"return force {name} (N)", force

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from mechcad.geometry import Array, carry, inverse, unit
 from mechcad.kinematics import mover_for
+from mechcad.kinematics.measures import cycle_inputs
 from mechcad.kinematics.motion import Mover
 from mechcad.layout.colours import Colour, link_colour
-from mechcad.mechanics.dynamics import cycle_inputs
 from mechcad.mechanism import GROUND, Joint, Mechanism
 from mechcad.synthesis.verify import Candidate
 

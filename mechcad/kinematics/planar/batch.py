@@ -6,14 +6,17 @@ Points are complex numbers. An array has the batch's shape, and then one axis fo
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from mechcad.geometry import Array, flat, vec
+from mechcad.geometry import Array, Z, flat, spatial, vec
+from mechcad.kinematics.jet import Jet, terms_of
+from mechcad.kinematics.planar.dyads import Dyad, Placer
 from mechcad.kinematics.planar.groups import split_into_dyads
-from mechcad.kinematics.planar.screening import Placer
-from mechcad.mechanism import GROUND, Mechanism
+from mechcad.kinematics.positions import Positions
+from mechcad.mechanism import Mechanism, Point
 
 FAR = 1e6  # mm: a pivot further away stands for a slide
 
@@ -44,101 +47,112 @@ class Batch:
         """For a chain of dyads. Each keeps its assembly, and a pose is NaN wherever the chain does not close."""
         dyads = split_into_dyads(self.chain)
         assert dyads is not None, "only a chain of dyads is placed in closed form"
-        placer = Placer(dict(self.at), dict(self.along))
-        placer.move(self.chain, dyads, inputs if self.chain.input in self.along else np.exp(1j * inputs))
-        poses = {link: (placer.spin(link), placer.carry(link, np.zeros(1))) for link in self.chain.links}
-        if placer.still != GROUND:
-            back, origin = poses[GROUND][0].conj(), poses[GROUND][1]
-            poses = {link: (back * spin, back * (shift - origin)) for link, (spin, shift) in poses.items()}
-        return Sweep(self, inputs, poses, tuple(placer.transmission_sine(dyad) for dyad in dyads))
+        placer = self.placer(dyads, inputs)
+        return Sweep(self, inputs, {link: placer.displacement(link) for link in self.chain.links}, placer, dyads)
+
+    def placer(self, dyads: Sequence[Dyad], inputs: Array | Jet) -> Placer:
+        placer = Placer(self.chain, self.at, self.along, inputs)
+        for dyad in dyads:
+            placer.place(dyad)
+        return placer
 
 
-class Wrench(NamedTuple):
-    """A force through a place on a link, and a torque."""
+class Sweep(Positions):
+    """A batch at its `inputs`. A link's pose (rotation, shift) takes z to rotation·z + shift.
 
-    link: str
-    place: Any = 0j
-    force: Any = 0j
-    torque: Any = 0.0
+    `placer` and `dyads` are those that made the poses, if the chain is one of dyads.
+    """
 
-
-@dataclass(frozen=True)
-class Sweep:
-    """A batch at its `inputs`. A link's pose (spin, shift) takes z to spin·z + shift. `sines` are each dyad's sin μ."""
-
-    batch: Batch
-    inputs: Array
-    poses: Mapping[str, tuple[Any, Any]]
-    sines: Sequence[Array] = ()
+    def __init__(
+        self,
+        batch: Batch,
+        inputs: Array,
+        poses: Mapping[str, tuple[Any, Any]],
+        placer: Placer | None = None,
+        dyads: Sequence[Dyad] = (),
+    ) -> None:
+        self.batch, self.mechanism = batch, batch.chain
+        self.inputs, self.poses = inputs, poses
+        self._placer, self.dyads = placer, dyads
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
-        return np.broadcast_shapes(*(np.shape(part) for pose in self.poses.values() for part in pose))
+        parts = (*self.batch.at.values(), *(part for pose in self.poses.values() for part in pose))
+        return np.broadcast_shapes(*map(np.shape, parts))
 
     @cached_property
+    @np.errstate(all="ignore")
     def transmission(self) -> Array:
-        """The angles of one dyad after another: [..., dyad × sample]."""
-        return np.arcsin(np.minimum(np.concatenate([np.broadcast_to(s, self.shape) for s in self.sines], axis=-1), 1))
+        """The angles of one dyad after another: [..., dyad × sample]. Other chains have none."""
+        sines = [self._placer.closure(dyad).transmission_sine for dyad in self.dyads] if self._placer else []
+        each = [np.broadcast_to(sine, self.shape) for sine in sines] or [np.empty((*self.shape[:-1], 0))]
+        return np.arcsin(np.minimum(np.concatenate(each, axis=-1), 1))
 
-    def carry(self, link: str, point: Any) -> Array:
-        spin, shift = self.poses[link]
-        return np.broadcast_to(spin * point + shift, self.shape)
+    def carry(self, link: str, point: Any, order: int = 0) -> Array:
+        rotation, shift = self._pose(link, order)
+        return np.broadcast_to(rotation * point + shift, self.shape)
 
     def trace(self, name: str) -> Array:
-        """Where a point is, or a joint on its second link."""
-        chain = self.batch.chain
-        link = chain.points[name].link if name in chain.points else chain.joints[name].links[1]
-        return self.carry(link, self.batch.at[name])
+        """As `path`, in complex numbers."""
+        return self.carry(self.mechanism.spots[name].link, self.batch.at[name])
 
     def value(self, name: str) -> Array:
         """A joint's travel, or its turn within ±π."""
-        first, second = self.batch.chain.joints[name].links[:2]
+        first, second = self.mechanism.joints[name].links[:2]
         if name not in self.batch.along:
             return np.angle(self.poses[second][0] / self.poses[first][0])
         travel = self.trace(name) - self.carry(first, self.batch.at[name])
         return (travel / (self.poses[first][0] * self.batch.along[name])).real
 
-    def statics(self, loads: Sequence[Wrench]) -> tuple[Array, Array]:
-        """For each load alone: the joints' forces, complex [..., sample, pair, load], and the input's effort.
+    def place(self, name: str) -> Array:
+        return spatial(np.atleast_1d(self.batch.at[name]))
 
-        By virtual work these are the derivatives of the loaded place by each joint's gap, and by the input.
-        """
-        chain, reactions = self.batch.chain, list[tuple[Any, ...]]()
-        for name, joint in chain.joints.items():
-            place = self.trace(name)
-            way = self.poses[joint.links[0]][0] * self.batch.along[name] if joint.slides else 0
-            held = [(1j * way, 0), (0, 1), (way, 0)] if joint.slides else [(1, 0), (1j, 0), (0, 1)]
-            reactions += [(joint.links[0], link, place, *each) for link in joint.links[1:] for each in held[:2]]
-            if name == chain.input:
-                drive = (*joint.links[:2], place, *held[2])
-        matrix = np.zeros((*self.shape, len(chain.links), 3, len(reactions) + 1 + len(loads)))
-        for column, (first, second, place, force, torque) in enumerate(
-            [*reactions, drive, *((GROUND, *w) for w in loads)]
-        ):
-            parts = np.real(force), np.imag(force), (np.conj(place) * force).imag + torque
-            for row, part in enumerate(parts):
-                matrix[..., chain.links.index(second), row, column] = part
-                matrix[..., chain.links.index(first), row, column] = -part
-        count = len(reactions) + 1
-        matrix = matrix[..., 1:, :, :].reshape(*self.shape, count, count + len(loads))
-        sizes = -_solved(matrix[..., :count], matrix[..., count:])
-        ways = np.stack([np.broadcast_to(reaction[3], self.shape) for reaction in reactions], axis=-1)
-        forces = sizes[..., :-1, :] * ways[..., None]
-        return forces[..., ::2, :] + forces[..., 1::2, :], sizes[..., -1, :]
+    def axis(self, name: str) -> Array:
+        return spatial(np.atleast_1d(self.batch.along[name])) if name in self.batch.along else np.array([Z])
 
+    def located(self, spot: Point) -> Array:
+        """What names a joint or point of the chain is at that one's place in each linkage."""
+        named = (name for name, own in self.mechanism.spots.items() if own.at == spot.at)
+        return next(map(self.place, named), np.array(spot.at))
 
-def _solved(matrices: Array, targets: Array) -> Array:
-    """NaN for a linkage at a dead point, or with a link of no length."""
-    try:
-        return np.linalg.solve(matrices, targets)
-    except np.linalg.LinAlgError:
-        singular = (np.linalg.slogdet(matrices).sign == 0)[..., None, None]
-        regular = np.where(singular, np.eye(matrices.shape[-1]), matrices)
-        return np.where(singular, np.nan, np.linalg.solve(regular, targets))
+    def carried(self, link: str, at: ArrayLike, order: int = 0) -> Array:
+        return spatial(self.carry(link, flat(at), order))
+
+    def turned(self, link: str, vector: ArrayLike, back: bool = False) -> Array:
+        rotation = np.conj(self.poses[link][0]) if back else self.poses[link][0]
+        result = spatial(np.broadcast_to(rotation * flat(vector), self.shape))
+        result[..., 2] = np.asarray(vector)[..., 2]
+        return result
+
+    def angular(self, link: str, order: int = 1) -> Array:
+        rate = np.imag(self._pose(link, order)[0] / self.poses[link][0])
+        return np.broadcast_to(rate, self.shape)[..., None] * Z
+
+    def _pose(self, link: str, order: int) -> tuple[Any, Any]:
+        return self._derivatives[link][order - 1] if order else self.poses[link]
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def _derivatives(self) -> dict[str, list[tuple[Any, Any]]]:
+        """Exact for a chain of dyads, and otherwise from the differences between samples."""
+        found = {}
+        placer = self.batch.placer(self.dyads, Jet(self.inputs, 1.0)) if self._placer else None
+        for link, pose in self.poses.items():
+            if placer:
+                rotations, shifts = (terms_of(part)[1:] for part in placer.displacement(link))
+            else:
+                rotations, shifts = map(self._differences, pose)
+            found[link] = list(zip(rotations, shifts, strict=True))
+        return found
+
+    def _differences(self, values: Any) -> tuple[Array, Array]:
+        steps = np.gradient(self.inputs, axis=-1)
+        steps = np.where(steps == 0, np.inf, steps)
+        rate = np.gradient(np.broadcast_to(values, self.shape), axis=-1) / steps
+        return rate, np.gradient(rate, axis=-1) / steps
 
 
 def batch_of(mechanism: Mechanism) -> Batch:
     """One mechanism in the xy plane, as a batch of one."""
-    at = {name: flat([joint.at]) for name, joint in mechanism.joints.items()}
-    at |= {name: flat([point.at]) for name, point in mechanism.points.items()}
+    at = {name: flat([spot.at]) for name, spot in mechanism.spots.items()}
     return Batch(mechanism, at, {name: flat([j.axis]) for name, j in mechanism.joints.items() if j.slides})

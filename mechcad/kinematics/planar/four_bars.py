@@ -28,7 +28,8 @@ class FourBars:
     """Four-bars in each position of a task. Places are complex, and the arrays [...] broadcast together.
 
     `a` and `b` are [position, ...]. `slides` says which of A0, A, B and B0 lie at infinity. `rates` [position, ...] has
-    the sign of the crank's speed where the task gives a velocity, else 0.
+    the sign of the crank's speed where the task gives a velocity, else 0. `turn` is the coupler's from the first
+    position to the last, as the task writes it.
     """
 
     a0: Array
@@ -37,6 +38,7 @@ class FourBars:
     b0: Array
     slides: tuple[Array, Array, Array, Array]
     rates: Array
+    turn: float = 0.0
 
     @property
     def pivots(self) -> Array:
@@ -48,14 +50,15 @@ class FourBars:
 class Traits:
     """Arrays [...], and [position, ...] for `inputs`. `type` indexes TYPES.
 
-    `inputs` are the crank's turns from the first position, and `span` is the range that will be built. `margins`
-    [4, ...] are sin²μ wherever it may be least in that range, and `turning` is its least value in a full turn. Both are
-    negative where the linkage cannot close.
+    `inputs` and `coupler_turns` count from the first position, without a jump. `span` is the range that will be built.
+    `margins` [4, ...] are sin²μ wherever it may be least in that range, and `turning` is its least value in a full
+    turn. Both are negative where the linkage cannot close.
     """
 
     type: Array
     defects: dict[str, Array]
     inputs: Array
+    coupler_turns: Array
     span: tuple[Array, Array]
     margins: Array
     turning: Array
@@ -111,8 +114,13 @@ def classify(bars: FourBars) -> Traits:
         has_change_point = loop.touches_near | loop.touches_far
         turns = np.angle((bars.a - bars.a0) * (bars.a[0] - bars.a0).conj())
         swings = _swings(loop, turns)
-        cranked, in_order = _cyclic(turns, bars.rates, TURN)
+        swaying, follows = _coupler_turn(bars, loop)
+        # Where either direction meets the positions in order, a coupler that goes round with the crank decides.
+        leaning = np.where(follows, bars.turn - swaying[-1], np.nan)
+        cranked, in_order = _cyclic(turns, bars.rates, TURN, leaning)
         inputs = np.where(crank, cranked, swings)
+        # Through a change point the triangle turns over, so the simulation must tell.
+        coupler_turns = np.where(has_change_point, np.nan, swaying + follows * inputs)
         same_branch = _same_branch(bars, loop, inputs)
         same_side = (loop.start + swings > 0) == (loop.start > 0)
         same_circuit = np.where(crank, same_branch | has_change_point, same_side | loop.passes_near | loop.passes_far)
@@ -126,8 +134,30 @@ def classify(bars: FourBars) -> Traits:
         margins, diagonal = loop.margin(squares), squares.min(axis=0) ** 0.5
     defects: dict[str, Any] = {"circuit": circuit, "branch": branch, "order": order}
     return Traits(
-        _type(bars, loop), defects, inputs, span, margins, loop.turning, diagonal, turns_fully, loop.folds_flat
+        _type(bars, loop),
+        defects,
+        inputs,
+        coupler_turns,
+        span,
+        margins,
+        loop.turning,
+        diagonal,
+        turns_fully,
+        loop.folds_flat,
     )
+
+
+def _coupler_turn(bars: FourBars, loop: _Loop) -> tuple[Array, Array]:
+    """The part of it that stays within bounds, and whether the crank's own turn is to be added to that.
+
+    The coupler's direction is the diagonal's, A to B0, plus an angle of the triangle A-B-B0. The diagonal stays within
+    a quarter turn of the frame line if the crank is shorter than the frame, and otherwise of the crank reversed.
+    """
+    follows = loop.lengths[0] > loop.lengths[3]
+    diagonal = bars.b0 - bars.a
+    leader = np.where(follows, bars.a0 - bars.a, bars.b0 - bars.a0)
+    angles = np.angle(diagonal * leader.conj()) + np.angle((bars.b - bars.a) * diagonal.conj())
+    return angles - angles[0], follows
 
 
 def _swings(loop: _Loop, turns: Array) -> Array:
@@ -136,13 +166,16 @@ def _swings(loop: _Loop, turns: Array) -> Array:
     return turns - TURN * np.floor((loop.start - cut + turns) / TURN)
 
 
-def _cyclic(steps: Array, rates: Array, period: float) -> tuple[Array, Array]:
-    """Places on a loop as distances from the first, in the direction that meets them in order, and whether one does."""
+def _cyclic(steps: Array, rates: Array, period: float, leaning: Any = np.nan) -> tuple[Array, Array]:
+    """Places on a loop as distances from the first, in the direction that meets them in order, and whether one does.
+
+    If both do, it is the one that ends nearer to `leaning`, or without that the shorter.
+    """
     forward = steps - period * np.floor(steps / period)
     forward[0] = 0
     backward = np.where(forward > 0, forward - period, 0)
     forward_works, backward_works = _rising(forward, rates), _rising(-backward, -rates)
-    go_back = backward_works & (~forward_works | (forward[-1] > period / 2))
+    go_back = backward_works & (~forward_works | (forward[-1] - np.nan_to_num(leaning) > period / 2))
     return np.where(go_back, backward, forward), forward_works | backward_works
 
 

@@ -5,31 +5,36 @@ the smooth motion is the one whose sign changes there. The sign therefore depend
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mechcad.findings import NoAnswer, error, listing
 from mechcad.geometry import TURN, Array, inverse
-from mechcad.kinematics.jet import Jet
+from mechcad.kinematics.jet import Jet, terms_of
 from mechcad.kinematics.motion import Event, Motion, Mover, Reach
-from mechcad.kinematics.planar.dyads import Dyad, Placement, Pose, pinned
-from mechcad.kinematics.planar.groups import flat_joint, split_into_dyads
-from mechcad.mechanism import GROUND, Mechanism
+from mechcad.kinematics.planar.dyads import Dyad, Placer
+from mechcad.kinematics.planar.groups import split_into_dyads
+from mechcad.mechanism import Mechanism
 
 TOUCH = 1e-6  # a margin this near zero is a change point: rounded coordinates must not lock a parallelogram
 BRIDGE = 0.02  # rad each side of a change point, where the root is 0/0 and the motion is interpolated
 SCAN_TURNS = 2  # through a single change point a linkage needs two turns to come back
 SCAN_STEPS = 360
+OFF_ROUND = 0.4937  # of a step: keeps samples off round angles, where change points tend to be
+INSIDE = 1 - 1e-12  # of the way to a dead point
+OPEN = 1e-12  # a margin under this at the reference position is a dead point
+AT_ZERO = 1e-9  # rad: a change point this near the reference position is at it
+NEAR_START = 1e-3  # rad: with one this near, the drawing does not show the assembly
 BLOCK = 1024  # samples at a time, which keeps the working arrays in the cache
 
 
 @dataclass
 class _Branch:
     dyad: Dyad
-    sign: float | Array = 1.0  # just above input 0
-    flips: Array = field(default_factory=lambda: np.empty(0))
+    sign: float  # just above input 0
+    flips: Array
 
     def signs(self, inputs: Array) -> Array | float:
         if not len(self.flips):
@@ -38,16 +43,33 @@ class _Branch:
         return self.sign * (1 - 2 * (passed % 2))
 
 
+@dataclass
+class _Scan:
+    """The dyads so far, placed at input 0 and then at each of `grid`, which lies within `limits`."""
+
+    limits: tuple[float, float]
+    grid: Array
+    placer: Placer
+
+
 class DyadMover(Mover):
     def __init__(self, mechanism: Mechanism, flattened: Mechanism, dyads: list[Dyad]) -> None:
         self.mechanism = mechanism
+        self._chain = flattened
         self._input = flattened.joints[mechanism.input]
-        self._radian = mechanism.size if self._input.slides else 1.0  # the input that counts as one radian
+        self._radian = mechanism.radian
+        self._at = {name: complex(*joint.at[:2]) for name, joint in flattened.joints.items()}
+        self._along = {name: complex(*joint.axis[:2]) for name, joint in flattened.joints.items() if joint.slides}
         self._branches: list[_Branch] = []
         self.reach = Reach()
         with np.errstate(all="ignore"):
+            scan = self._scan()
             for dyad in dyads:
-                self._add(dyad)
+                branch = self._add(dyad, scan)
+                if scan.limits == self.reach.limits:
+                    scan.placer.place(dyad, branch.signs(np.r_[0.0, scan.grid]))
+                else:
+                    scan = self._scan()
             self._find_period()
 
     @classmethod
@@ -65,21 +87,22 @@ class DyadMover(Mover):
             matrices[:, start : start + BLOCK] = self._matrices(values[start : start + BLOCK])
         return Motion(self.mechanism, values, *matrices)
 
+    @np.errstate(all="ignore")
     def transmission(self, inputs: ArrayLike) -> Array:
         values = self._within_period(np.atleast_1d(np.asarray(inputs, float)))
+        placer = self._placer(values)
         sine = np.ones(len(values))
-        with np.errstate(all="ignore"):
-            for placement in self._place(values)[1]:
-                sine = np.minimum(sine, np.nan_to_num(placement.transmission_sine))
+        for branch in self._branches:
+            sine = np.minimum(sine, np.nan_to_num(placer.closure(branch.dyad).transmission_sine))
         return np.arcsin(sine)
 
     def _matrices(self, inputs: Array) -> Array:
         """[order, sample, link, 4, 4]."""
         with np.errstate(all="ignore"):
-            spin, shift = np.moveaxis(self._bridged(self._within_period(inputs)), -1, 0)
-        matrices = np.zeros((*spin.shape, 4, 4))
-        matrices[..., 0, 0] = matrices[..., 1, 1] = spin.real
-        matrices[..., 1, 0], matrices[..., 0, 1] = spin.imag, -spin.imag
+            rotation, shift = np.moveaxis(self._bridged(self._within_period(inputs)), -1, 0)
+        matrices = np.zeros((*rotation.shape, 4, 4))
+        matrices[..., 0, 0] = matrices[..., 1, 1] = rotation.real
+        matrices[..., 1, 0], matrices[..., 0, 1] = rotation.imag, -rotation.imag
         matrices[..., 0, 3], matrices[..., 1, 3] = shift.real, shift.imag
         matrices[0, ..., 2, 2] = matrices[0, ..., 3, 3] = 1
         plane = self.mechanism.plane
@@ -89,34 +112,27 @@ class DyadMover(Mover):
         period = self.reach.period
         return (inputs + period / 2) % period - period / 2 if period and self.reach.change_points else inputs
 
-    def _place(self, inputs: Array) -> tuple[dict[str, Pose], list[Placement]]:
-        """Poses against the input's first link, which need not be the ground."""
-        joint, value, still = flat_joint("", self._input), Jet(inputs, 1.0), Pose(Jet(1 + 0j), Jet(0j))
-        if joint.slide is None:
-            driven = pinned((value * np.sign(self._input.axis[2])).spin(), joint.at, Jet(joint.at))
-        else:
-            driven = Pose(still.spin, value * joint.slide)
-        poses, placements = {self._input.links[0]: still, self._input.links[1]: driven}, []
+    def _placer(self, inputs: Array) -> Placer:
+        """With all the dyads so far in place."""
+        sense = 1.0 if self._input.slides else np.sign(self._input.axis[2])
+        placer = Placer(self._chain, self._at, self._along, Jet(inputs, 1.0) * sense)
         for branch in self._branches:
-            placements.append(branch.dyad.place(poses, branch.signs(inputs)))
-            poses.update(zip(branch.dyad.links, placements[-1][:2], strict=True))
-        return poses, placements
+            placer.place(branch.dyad, branch.signs(inputs))
+        return placer
 
     def _table(self, inputs: Array) -> Array:
-        """[order, sample, link, (spin, shift)] against the ground."""
-        poses = self._place(inputs)[0]
+        """[order, sample, link, (rotation, shift)] against the ground."""
+        placer = self._placer(inputs)
         table = np.empty((3, len(inputs), len(self.mechanism.links), 2), complex)
-        back, origin = poses[GROUND].spin.conj(), poses[GROUND].shift
         for index, link in enumerate(self.mechanism.links):
-            spin, shift = poses[link]
-            if self._input.links[0] != GROUND:
-                spin, shift = back * spin, back * (shift - origin)
-            for order in range(3):
-                table[order, :, index, 0], table[order, :, index, 1] = spin.terms[order], shift.terms[order]
+            for column, part in enumerate(placer.displacement(link)):
+                for order, term in enumerate(terms_of(part)):
+                    table[order, :, index, column] = term
         return table
 
     def _bridged(self, inputs: Array) -> Array:
-        table, (low, high) = self._table(inputs), self.reach.limits
+        table = self._table(inputs)
+        low, high = self.reach.limits
         for flip in {flip for branch in self._branches for flip in branch.flips}:
             half = min(BRIDGE * self._radian, (flip - low) / 4, (high - flip) / 4)
             inside = abs(inputs - flip) < half
@@ -125,67 +141,48 @@ class DyadMover(Mover):
                 table[:, inside] = _quintic(ends, half, inputs[inside] - flip)
         return table
 
-    def _add(self, dyad: Dyad) -> None:
-        """Find the dyad's change points and dead points, then which assembly the reference position shows."""
-        branch = _Branch(dyad)
-        self._branches.append(branch)
+    def _scan(self) -> _Scan:
+        steps = np.arange(-SCAN_TURNS * SCAN_STEPS - 1, SCAN_TURNS * SCAN_STEPS + 1) + OFF_ROUND
+        grid = np.clip(steps * TURN / SCAN_STEPS * self._radian, *np.multiply(self.reach.limits, INSIDE))
+        grid = grid[np.diff(grid, prepend=-np.inf) > 0]  # np.unique would load numpy.ma, which is slow
+        return _Scan(self.reach.limits, grid, self._placer(np.r_[0.0, grid]))
+
+    def _add(self, dyad: Dyad, scan: _Scan) -> _Branch:
+        """Finds the dyad's change points and dead points, then which assembly the reference position shows."""
 
         def margin(inputs: Array) -> Jet:
-            return Jet(*np.broadcast_arrays(*self._place(inputs)[1][-1].margin.terms, inputs)[:3])
+            return _margin(self._placer(inputs), dyad, len(inputs))
 
-        # The half step keeps samples off round angles, where change points tend to be.
-        grid = (np.arange(-SCAN_TURNS * SCAN_STEPS - 1, SCAN_TURNS * SCAN_STEPS + 1) + 0.4937) * TURN / SCAN_STEPS
-        low, high = self.reach.limits
-        inside = 1 - 1e-12
-        grid = np.sort(np.clip(grid * self._radian, low * inside, high * inside))
-        grid = grid[np.diff(grid, prepend=-np.inf) > 0]  # np.unique would load numpy.ma, which is slow
-        with_zero = margin(np.r_[0.0, grid])
+        with_zero = _margin(scan.placer, dyad, 1 + len(scan.grid))
         sampled = Jet(*(terms[1:] for terms in with_zero.terms))
-        dips = np.flatnonzero((sampled.rate[:-1] < 0) & (sampled.rate[1:] >= 0))
-        lowest = np.minimum(sampled.value[dips], sampled.value[dips + 1])
-        may_sink = np.maximum(-sampled.rate[dips], sampled.rate[dips + 1]) * np.diff(grid)[dips]
-        dips = dips[(lowest >= -TOUCH) & (lowest < may_sink + TOUCH)]  # of any deeper, the grid has told enough
-        bottoms = _bisect(lambda x: margin(x).rate < 0, grid[dips], grid[dips + 1])
-        bottoms[abs(bottoms) < 1e-9 * self._radian] = 0
-        depths = margin(bottoms).value if len(bottoms) else bottoms
-        branch.flips = bottoms[abs(depths) <= TOUCH]
-        starts_at_flip = bool((abs(branch.flips) < 1e-3 * self._radian).any())
-        if not starts_at_flip and not with_zero.value[0] > 1e-12:
-            raise NoAnswer(
-                error(
-                    "dead-start",
-                    f"The reference position is a dead point at joints {listing(dyad.joints)}.",
-                    "Draw the mechanism a little further into its motion.",
-                )
-            )
-        stops = np.r_[grid[sampled.value < -TOUCH], bottoms[depths < -TOUCH]]
-        ends, brackets = [self.reach.low, self.reach.high], {}
-        for side, way in enumerate((-1, 1)):
-            if (stops * way > 0).any():
-                stop = way * (stops * way)[stops * way > 0].min()
-                good = (grid * way)[(grid * way < stop * way) & (sampled.value > 0)].max(initial=0) * way
-                brackets[side] = good, stop
-        deads = _bisect(lambda x: margin(x).value > 0, *np.reshape(list(brackets.values()), (-1, 2)).T)
-        for side, dead in zip(brackets, deads, strict=True):
-            ends[side] = Event(float(dead), dyad.joints)
-        self.reach = Reach(ends[0], ends[1])
-        for other in self._branches:
-            other.flips = other.flips[[self.reach.covers(flip) for flip in other.flips]]
-        plus, minus = self._misfits(branch, starts_at_flip)
-        branch.sign = -1.0 if minus < plus else 1.0
+        bottoms, depths = _dips(margin, scan.grid, sampled)
+        bottoms[abs(bottoms) < AT_ZERO * self._radian] = 0
+        flips = bottoms[abs(depths) <= TOUCH]
+        starts_at_flip = bool((abs(flips) < NEAR_START * self._radian).any())
+        if not starts_at_flip and not with_zero.value[0] > OPEN:
+            message = f"The reference position is a dead point at joints {listing(dyad.joints)}."
+            raise NoAnswer(error("dead-start", message, "Draw the mechanism a little further into its motion."))
+        stops = np.r_[scan.grid[sampled.value < -TOUCH], bottoms[depths < -TOUCH]]
+        closed = scan.grid[sampled.value > 0]
+        low, high = (_dead_point(margin, stops, closed, way) for way in (-1, 1))
+        self.reach = Reach(
+            self.reach.low if low is None else Event(low, dyad.joints),
+            self.reach.high if high is None else Event(high, dyad.joints),
+        )
+        sign = self._parallel_assembly(dyad, flips) if starts_at_flip else float(scan.placer.drawn_assembly(dyad))
+        self._branches.append(_Branch(dyad, sign, flips))
+        for branch in self._branches if scan.limits != self.reach.limits else ():
+            branch.flips = branch.flips[[self.reach.covers(flip) for flip in branch.flips]]
+        return self._branches[-1]
 
-    def _misfits(self, branch: _Branch, starts_at_flip: bool) -> Array:
-        """How badly +1 and -1 fit the reference. At a change point both fit: prefer the one that is a parallelogram."""
-        branch.sign = np.array([1.0, -1.0])
-        if starts_at_flip:
-            first, second = self._place(np.full(2, BRIDGE * self._radian))[1][-1][:2]
-            return np.broadcast_to(np.minimum(np.abs(first.spin.rate), np.abs(second.spin.rate)), 2)
-        # An earlier dyad may be at a change point, where only interpolation is exact; its error here is tiny.
-        first, second = self._place(np.full(2, 1e-7 * self._radian * self._starts_singular(branch)))[1][-1][:2]
-        return np.broadcast_to(np.abs(first.spin.value - 1) + np.abs(second.spin.value - 1), 2)
-
-    def _starts_singular(self, last: _Branch) -> bool:
-        return any(0 in branch.flips for branch in self._branches if branch is not last)
+    def _parallel_assembly(self, dyad: Dyad, flips: Array) -> float:
+        """At a change point both assemblies fit the reference. This is the one that is a parallelogram, if any is."""
+        signs = np.array([1.0, -1.0])
+        beyond = np.full(2, BRIDGE * self._radian)
+        placer = self._placer(beyond)
+        placer.place(dyad, signs * _Branch(dyad, 1.0, flips).signs(beyond))
+        turning = np.minimum(*(np.abs(terms_of(placer.poses[link].rotation)[1]) for link in dyad.links))
+        return float(signs[np.argmin(np.broadcast_to(turning, 2))])
 
     def _find_period(self) -> None:
         flips = sorted((float(flip), branch.dyad.joints) for branch in self._branches for flip in branch.flips)
@@ -196,6 +193,30 @@ class DyadMover(Mover):
             period = TURN if np.allclose(before, after, atol=1e-6 * self.mechanism.size) else SCAN_TURNS * TURN
             flips = [(max(flip, 0.0), joints) for flip, joints in flips if -1e-6 < flip < period - 1e-6]
         self.reach = Reach(self.reach.low, self.reach.high, period, tuple(Event(*flip) for flip in flips))
+
+
+def _margin(placer: Placer, dyad: Dyad, samples: int) -> Jet:
+    return Jet(*(np.broadcast_to(term, samples) for term in terms_of(placer.closure(dyad).margin)))
+
+
+def _dips(margin: Callable[[Array], Jet], grid: Array, sampled: Jet) -> tuple[Array, Array]:
+    """The inputs and the values of those minima of a margin that may touch zero between two samples."""
+    dips = np.flatnonzero((sampled.rate[:-1] < 0) & (sampled.rate[1:] >= 0))
+    lowest = np.minimum(sampled.value[dips], sampled.value[dips + 1])
+    may_sink = np.maximum(-sampled.rate[dips], sampled.rate[dips + 1]) * np.diff(grid)[dips]
+    dips = dips[(lowest >= -TOUCH) & (lowest < may_sink + TOUCH)]  # of any deeper, the grid has told enough
+    bottoms = _bisect(lambda inputs: margin(inputs).rate < 0, grid[dips], grid[dips + 1])
+    return bottoms, margin(bottoms).value if len(bottoms) else bottoms
+
+
+def _dead_point(margin: Callable[[Array], Jet], stops: Array, closed: Array, way: int) -> float | None:
+    """The first on one side of 0. The dyad is open at the inputs `stops`, and closes at the inputs `closed`."""
+    ahead = way * stops[way * stops > 0]
+    if not len(ahead):
+        return None
+    last_closed = (way * closed)[way * closed < ahead.min()].max(initial=0)
+    good, bad = way * np.array([[last_closed], [ahead.min()]])
+    return float(_bisect(lambda inputs: margin(inputs).value > 0, good, bad)[0])
 
 
 def _bisect(holds: Callable[[Array], Array], good: Array, bad: Array) -> Array:

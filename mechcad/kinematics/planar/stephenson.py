@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mechcad.geometry import TURN, Array
-from mechcad.kinematics.planar.screening import cross
+from mechcad.kinematics.jet import cross
 
 SAMPLES, RETURN_STEPS = 24, 18
 LONGEST_TURN = 0.7  # of a link between two samples; more is taken for a jump to another assembly

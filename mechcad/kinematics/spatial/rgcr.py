@@ -131,7 +131,7 @@ class RgcrMover(Mover):
         values, shape = np.atleast_1d(np.asarray(inputs, float)), self._shape
         states = self._curve.at(values)
         spin = Jet(*(states[..., 0] + 1j * states[..., 1]))
-        crank = turning(shape.input_axis, shape.input_at, Jet(values, 1.0).spin())
+        crank = turning(shape.input_axis, shape.input_at, Jet(values, 1.0).phasor())
         rocker = turning(shape.output_axis, shape.output_at, spin)
         # The ball's move as the bar sees it gives the sleeve's travel and turn.
         seen = carry((turning(shape.output_axis, shape.output_at, spin.conj()) @ crank).terms, shape.ball)

@@ -7,8 +7,8 @@ from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from mechcad.geometry import Array, frame
 from mechcad.mechanics.forces import Wrench
-from mechcad.mechanics.strength.cases import Cases
 from mechcad.mechanics.strength.checks import Check, Size, Subject
+from mechcad.mechanics.strength.samples import Samples
 from mechcad.mechanics.structure import LoadedBar
 from mechcad.mechanism import GROUND
 
@@ -16,7 +16,7 @@ _STATIONS = 9  # along each bar
 _ROOT = 1.3  # the rise in stress where a bar meets a hub
 
 
-def bar_checks(bars: Sequence[LoadedBar], loads: Cases) -> Iterator[Check]:
+def bar_checks(bars: Sequence[LoadedBar], loads: Samples) -> Iterator[Check]:
     for link in dict.fromkeys(bar.link for bar in bars):
         own = [bar for bar in bars if bar.link == link]
         wrenches = [w for (_, name), w in loads.reactions.items() if name == link] + list(loads.applied.get(link, ()))

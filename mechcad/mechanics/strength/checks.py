@@ -1,12 +1,13 @@
 """The result of the strength check. Stresses are in MPa."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mechcad.geometry import Array
+from mechcad.geometry import Array, Vec
+from mechcad.mechanics.cases import CaseName
 
 Kind = Literal["pin", "thickness", "width"]
 
@@ -31,6 +32,7 @@ class Check:
     allowable: float
     input: float
     sizes: tuple[Size, ...]
+    case: CaseName = field(default_factory=CaseName)
 
     @property
     def safety(self) -> float:
@@ -45,7 +47,7 @@ class Check:
 class Tilt:
     """How far a pin leans under load, in radians, and how far that moves the link at its far end, in mm.
 
-    `give` is the elastic part of the angle, which the `sizes` would lessen.
+    `give` is the elastic part of the angle, which the `sizes` would lessen. The pin leans about the place `base`.
     """
 
     joint: str
@@ -54,6 +56,8 @@ class Tilt:
     input: float
     give: float
     sizes: tuple[Size, ...]
+    base: Vec = (0.0, 0.0, 0.0)
+    case: CaseName = field(default_factory=CaseName)
 
 
 @dataclass(frozen=True)

@@ -5,29 +5,30 @@ from collections.abc import Mapping
 import numpy as np
 
 from mechcad.geometry import Array, Vec, carry
-from mechcad.kinematics.motion import Mover
-from mechcad.mechanics.forces import Loads, Wrench
-from mechcad.mechanics.strength.cases import Cases
+from mechcad.mechanics.forces import Forces, Wrench
+from mechcad.mechanics.loads import Loads
+from mechcad.mechanics.strength.samples import Samples
 from mechcad.mechanism import GROUND, Mechanism
 
 _STILL = 1e-6  # mm for each unit of input
 
 
-def hand_force(mover: Mover, loads: Loads, grip: Vec) -> float:
-    """The largest push on the grip along its path, by virtual work."""
-    driven = _driven(mover.mechanism)
-    rate = np.linalg.norm(carry(mover.motion(loads.inputs).of(driven)[1], grip), axis=1)
-    effort = (
-        abs(loads.effort) if loads.return_effort is None else np.maximum(abs(loads.effort), abs(loads.return_effort))
-    )
-    return float((effort / np.maximum(rate, _STILL)).max())
+def hand_force(loads: Loads, grip: Vec) -> float:
+    """The largest push on the grip along its path in any case, by virtual work."""
+    driven = _driven(loads.mechanism)
+
+    def push(forces: Forces) -> Array:
+        motion = loads.machine.movers[forces.case.setting].motion(forces.inputs)
+        return abs(forces.effort) / np.maximum(np.linalg.norm(carry(motion.of(driven)[1], grip), axis=1), _STILL)
+
+    return loads.peak(push).value
 
 
 def _driven(mechanism: Mechanism) -> str:
     return next(link for link in mechanism.joints[mechanism.input].links[1::-1] if link != GROUND)
 
 
-def turned_by_hand(loads: Cases, mechanism: Mechanism, poses: Mapping[str, Array], grip: Vec) -> Cases:
+def turned_by_hand(loads: Samples, mechanism: Mechanism, poses: Mapping[str, Array], grip: Vec) -> Samples:
     """The same loads, with the effort given by a force at the grip. Unchanged if the input is not on the frame."""
     name, joint, driven = mechanism.input, mechanism.joints[mechanism.input], _driven(mechanism)
     rate = np.array(joint.axis) if joint.slides else np.cross(joint.axis, np.subtract(grip, joint.at))
@@ -46,6 +47,6 @@ def turned_by_hand(loads: Cases, mechanism: Mechanism, poses: Mapping[str, Array
         (name, GROUND): Wrench(on_frame.at, on_frame.force + world, on_frame.moment + np.cross(arm, world)),
     }
     hand = Wrench(np.broadcast_to(grip, force.shape), force, np.zeros_like(force))
-    return Cases(
+    return Samples(
         loads.inputs, loads.effort, reactions, {**loads.applied, driven: (*loads.applied.get(driven, ()), hand)}
     )

@@ -16,7 +16,7 @@ from scipy.sparse.linalg import splu
 from mechcad.catalogue.materials import Material
 from mechcad.geometry import Array, carry, frame, inverse, translation
 from mechcad.mechanics.forces import Wrench
-from mechcad.mechanics.strength.cases import Cases
+from mechcad.mechanics.strength.samples import Samples
 from mechcad.mechanics.strength.seats import PlacedSeat, PlateShape, place_seats
 from mechcad.mechanics.structure import Structure
 from mechcad.mechanism import GROUND, Mechanism
@@ -54,7 +54,7 @@ class _Balance(NamedTuple):
 
 
 def share_loads(
-    structure: Structure, loads: Cases, mechanism: Mechanism, poses: Mapping[str, Array], material: Material
+    structure: Structure, loads: Samples, mechanism: Mechanism, poses: Mapping[str, Array], material: Material
 ) -> tuple[list[SeatLoad], list[PlateLoad]]:
     """The load on every seat, and on every plate that moves. The frame is taken to be rigidly held."""
     if not any(pin.seats for pin in structure.pins):
@@ -101,7 +101,7 @@ def _about(wrench: Wrench, axes: Array) -> Array:
 
 
 def _applied_to_plates(
-    shapes: Sequence[PlateShape], loads: Cases, mechanism: Mechanism
+    shapes: Sequence[PlateShape], loads: Samples, mechanism: Mechanism
 ) -> dict[PlateShape, list[Wrench]]:
     """Each load goes to the nearest plates of its link. One in the plane of the sketch acts in the plate's own."""
     found: dict[PlateShape, list[Wrench]] = {shape: [] for shape in shapes}
@@ -123,7 +123,7 @@ def _applied_to_plates(
 
 
 def _joint_balances(
-    seats: Sequence[PlacedSeat], loads: Cases, mechanism: Mechanism, poses: Mapping[str, Array]
+    seats: Sequence[PlacedSeat], loads: Samples, mechanism: Mechanism, poses: Mapping[str, Array]
 ) -> Iterator[_Balance]:
     """A link's seats carry its reactions. Joints that share a pin, as a slide and its wrist pin may, count as one."""
     for link in mechanism.links:

@@ -19,7 +19,7 @@ from mechcad.synthesis.chain_search.assembly import Dyad, dyad_chain
 from mechcad.synthesis.chain_search.goals import Goal
 from mechcad.synthesis.chain_search.records import FIRST_PLACE, OFFSET, POINT, POSE, PROBLEM, SPAN, START
 from mechcad.synthesis.chains import four_bar
-from mechcad.synthesis.limits import Measure, distance_to_boxes, limits_of
+from mechcad.synthesis.limits import distance_to_boxes, limits_of
 
 USUAL_TRANSMISSION = math.radians(30)
 LEAST_TRANSMISSION = math.radians(2)
@@ -33,7 +33,7 @@ BULKY = 2.0  # usual links from the middle of the task, at which distance the jo
 BULKY_BY = {"size": 0.7, "error": 2.2}  # the same, by choose.by
 PLAY_WEIGHTS = 0.03, 0.17  # the search aims both at the closest fit and at the best as built
 FLOOR = 2e-4
-_BOXES: tuple[Measure, ...] = ("swept", "fixed", "moving")
+_BOXES = ("swept", "fixed", "moving")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Function generation: a linkage of four links whose output follows its input as a table or a formula asks."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -12,7 +13,9 @@ from mechcad.design.pairs import read_pairs
 from mechcad.design.tasks import FunctionTask
 from mechcad.findings import Finding, NoAnswer, error, warning
 from mechcad.geometry import TURN, Array, flat, stacked, wrapped
+from mechcad.kinematics import mover_for
 from mechcad.kinematics.motion import Mover
+from mechcad.kinematics.planar.batch import Sweep
 from mechcad.mechanism import Mechanism
 from mechcad.synthesis import search
 from mechcad.synthesis.descent import Cost, Equations, Goal, descend
@@ -31,6 +34,7 @@ from mechcad.synthesis.proposal import (
 )
 from mechcad.synthesis.targets import MOST_EXACT, check_four_links
 from mechcad.synthesis.verify import POOR_TRANSMISSION, faults, with_useful_range
+from mechcad.synthesis.winding import HALF_TURN, OTHER_WAY, wrong_ways
 
 MET = 1e-7  # radians
 POOR_FIT = 0.02  # of the output's swing
@@ -46,10 +50,34 @@ CRANKS = ("crank-rocker", "drag-link")
 
 
 def synthesise(design: Design) -> Proposals:
-    """Exact linkages if there are any that pass; else, where the task allows it, the best fits."""
+    """Where the best linkage makes a long step the other way, those that make it as written go before it."""
     task = task_of(design, FunctionTask)
     loop = RodLoop(design, task, *read_pairs(task))
     check_four_links(design.require)
+    found = _proposals(loop)
+    long_steps = not task.output_slides and abs(np.diff(loop.outputs[np.argsort(loop.inputs)])).max() >= HALF_TURN
+    if not long_steps or found.every_root or design.choose.near:
+        return found
+    other = _fit(design, found.ranked[0])
+    if not other.has(OTHER_WAY):
+        return found
+    with suppress(NoAnswer):
+        insisting = _proposals(replace(loop, as_written=True)).ranked
+        fits = {index: _fit(design, each) for index, each in enumerate(insisting)}
+        good = [insisting[k] for k, fit in fits.items() if not fit.has(OTHER_WAY) and fit.error < 2 * other.error + MET]
+        return replace(found, ranked=[*good, *found.ranked])
+    return found
+
+
+def _fit(design: Design, proposal: Proposal) -> Fit:
+    with suppress(NoAnswer):
+        return measure(design, proposal, mover_for(proposal.mechanism))
+    return Fit(np.inf)
+
+
+def _proposals(loop: RodLoop) -> Proposals:
+    """Exact linkages if there are any that pass; else, where the task allows it, the best fits."""
+    design, task = loop.design, loop.task
     may_approximate = len(loop.inputs) > loop.most_exact or design.require.max_error is not None
     closed, given, roots = Equations.of(loop.closed), Equations.of(loop.given), loop.every_root()
     # Newton's method takes each draw to a root or, with too many pairs, to a least-squares fit.
@@ -93,7 +121,8 @@ def _cost(loop: RodLoop, exact: bool, stiffness: float, rows: Array) -> Cost:
     design, task, size, batch = loop.design, loop.task, loop.size, loop.linkages(rows)
     require, at_pairs = design.require, batch.moved(loop.inputs[loop.searched])
     low, high = (0, TURN) if require.type in CRANKS else (loop.inputs.min(), loop.inputs.max())
-    found = measures(design, batch.moved(np.linspace(low, high, SAMPLES)), at_pairs)
+    sweep = batch.moved(np.linspace(low, high, SAMPLES))
+    found = measures(design, sweep, at_pairs)
     misses = at_pairs.value(str(loop.chain.output)) - loop.outputs[loop.searched]
     misses, swing = misses if task.output_slides else wrapped(misses), np.ptp(loop.outputs) or 1.0
     angles = found["transmission"]
@@ -108,6 +137,7 @@ def _cost(loop: RodLoop, exact: bool, stiffness: float, rows: Array) -> Cost:
     unusable = loop.reversed(rows) | (lengths.min(-1, keepdims=True) < 1e-5 * size)
     astray = exact & ~(abs(misses).max(-1, keepdims=True) < 1e-3 * swing)
     preferences = [np.where(unusable, np.nan, OTHER_BRANCH * astray)]
+    preferences += [] if task.output_slides else [_winding_cost(loop, sweep)]
     if any(loop.slides):
         spread = 2 * np.log(longest / (search.LENGTH_RATIO * lengths))
         preferences += [] if task.retracted or require.link_length else [spread]
@@ -124,6 +154,18 @@ def _cost(loop: RodLoop, exact: bool, stiffness: float, rows: Array) -> Cost:
         preferences += [stiffness * (np.linalg.norm(gaps, axis=-1, keepdims=True) / size - search.CLOSE)]
     goals = (Goal(BULK, 10 * longest / size),)
     return search.limited_cost(design, size, found, preferences, stiffness, goals, worst, gaps if exact else None)
+
+
+def _winding_cost(loop: RodLoop, sweep: Sweep) -> Array:
+    """For an output that does not turn from pair to pair the way that the task writes."""
+    order = loop.searched[np.argsort(loop.inputs[loop.searched])]
+    turns = np.unwrap(sweep.value(str(loop.chain.output)))
+    # The sweep of a crank covers one turn, and each further one adds as much again.
+    laps = np.floor(loop.inputs[order] / TURN) * (loop.design.require.type in CRANKS)
+    nearest = np.interp(loop.inputs[order] - laps * TURN, sweep.inputs, np.arange(SAMPLES)).round().astype(int)
+    at_pairs = turns[..., nearest] + laps * (turns[..., -1:] - turns[..., :1])
+    forbidden, unwanted = (steps.any(-1, keepdims=True) for steps in wrong_ways(at_pairs, loop.outputs[order]))
+    return np.where(forbidden | (unwanted & loop.as_written), OTHER_BRANCH, 0.0)
 
 
 def _proposal(loop: RodLoop, row: Array, exact: bool, searched: bool) -> Proposal:
@@ -151,7 +193,7 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
         message = f"It follows the function only roughly: it misses by {miss}."
         advice = "" if task.retracted else more_links(design)
         findings.append(warning("poor-fit", message, advice or "Ask for a smoother function, or a smaller swing."))
-    return replace(fit, findings=(*findings, *_wrong_start(task, mover.mechanism)))
+    return replace(fit, findings=(*fit.findings, *findings, *_wrong_start(task, mover.mechanism)))
 
 
 def _wrong_start(task: FunctionTask, mechanism: Mechanism) -> Iterator[Finding]:

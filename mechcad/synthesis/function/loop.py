@@ -38,6 +38,7 @@ class RodLoop:
     task: FunctionTask
     inputs: Array
     outputs: Array
+    as_written: bool = False  # even a step of half a turn or more must go the way that the task writes
 
     @cached_property
     def size(self) -> float:
@@ -133,7 +134,7 @@ class RodLoop:
         batch = Batch(self.chain, *({n: z for n, z in own.items() if n in self.chain.joints} for own in (at, along)))
         if self.width == VARIABLES:
             return batch.placed(1)
-        boxes = [box for box in boxes_of(self.design.require) if box.measure != "moving"]
+        boxes = [box for box in boxes_of(self.design.require) if box.measure.name != "moving"]
         stays = all(box.excess(np.zeros(1), 1).max() < 0 for box in boxes)
         return fitted_into_boxes(self.design, batch, self.size, rows[..., VARIABLES:], shifts=not stays)
 

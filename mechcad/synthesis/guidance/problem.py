@@ -68,7 +68,8 @@ class GuidanceProblem:
         speed, spin = (np.reshape([(*t, 0)[1] for t in terms], shape) for terms in (poses.shifts, poses.turns))
         rates = ((a - first[..., CENTRE]).conj() * (speed + 1j * spin * (a - points))).imag
         (at_a0, at_a), (at_b0, at_b) = (np.moveaxis(slides(dyad), -1, 0) for dyad in dyads)
-        return FourBars(first[..., CENTRE], a, b, second[..., CENTRE], (at_a0, at_a, at_b, at_b0), rates), misses
+        far = at_a0, at_a, at_b, at_b0
+        return FourBars(first[..., CENTRE], a, b, second[..., CENTRE], far, rates, poses.angles[-1]), misses
 
     def proposal(self, row: Array, exact: bool) -> Proposal:
         """`row` holds the twelve numbers of two dyads."""

@@ -14,6 +14,7 @@ from mechcad.synthesis.burmester.curve import LONGEST_STEP, branches
 from mechcad.synthesis.burmester.dyads import CENTRE, CIRCLE, gap, places, slides
 from mechcad.synthesis.guidance.problem import GuidanceProblem, anchors
 from mechcad.synthesis.guidance.search import PairSearch
+from mechcad.synthesis.winding import LONG_WAY
 
 GRID = 360  # dyads along each side
 
@@ -46,8 +47,10 @@ class Region:
     """[n, n]: the worst transmission angle over a full turn, or over the poses where the input cannot turn fully."""
     unmet: Mapping[str, Array]
     """[n, n] masks of the linkages that fail, for each key of `[require]` that the design sets."""
+    long_way_round: Array
+    """[n, n]: the linkages that turn the body the long way round from some pose to the next."""
     feasible: Array
-    """[n, n]: the linkages that meet every limit and have no defect but those allowed."""
+    """[n, n]: the linkages that meet every limit and turn the right way, with no defect but those allowed."""
 
 
 @np.errstate(all="ignore")
@@ -95,6 +98,7 @@ def solution_region(design: Design, count: int = GRID) -> Region:
         defects=traits.defects,
         transmission=traits.transmission,
         unmet={name: fails for name, fails in unmet.items() if hasattr(design.require, name)},
+        long_way_round=unmet[LONG_WAY],
         feasible=~np.any(list(unmet.values()), axis=0),
     )
 

@@ -18,11 +18,12 @@ from mechcad.synthesis.burmester.curve import branches
 from mechcad.synthesis.burmester.dyads import gap, without_repeats
 from mechcad.synthesis.descent import Cost, Goal, Product
 from mechcad.synthesis.guidance.problem import GuidanceProblem
-from mechcad.synthesis.limits import Measure, excesses, grashof_excess, limits_of
+from mechcad.synthesis.limits import excesses, grashof_excess, limits_of
 from mechcad.synthesis.measuring import four_bar_measures
 from mechcad.synthesis.proposal import change_it, more_links, nothing_feasible
 from mechcad.synthesis.search import GENTLE, awkwardness, binding, distinct, limited_cost, local_optima, scaled, toll
 from mechcad.synthesis.targets import searched_positions
+from mechcad.synthesis.winding import LONG_WAY, wrong_ways
 
 POOL = 200  # dyads
 DRAWS, STARTS, MOST_TARGETS = 2000, 24, 12
@@ -83,7 +84,7 @@ class PairSearch:
     def unmet(self, dyads: Sequence[Array], moved: bool = False) -> tuple[Traits, dict[str, Array]]:
         """Which linkages fail each test, in the order of the sieve. Unless `moved`, no limit on the motion counts."""
         _, traits, _, found, faults = self._measured(dyads, moved)
-        limits = excesses(self.problem.design.require, found, self.problem.frame.size, {})
+        limits = excesses(self.problem.design.require, found, self.problem.frame.size)
         fails = faults | {key: excess.max(axis=-1) > 0 for key, excess in limits.items()}
         return traits, {key: np.broadcast_to(mask, traits.type.shape).copy() for key, mask in fails.items()}
 
@@ -91,7 +92,7 @@ class PairSearch:
         """The linkages of two pools that pass the most tests. `merit` [first, second] breaks ties, and then chance."""
         traits, unmet = self.unmet([first[:, None], second[None]])
         passed = tests_passed(unmet).ravel()
-        ties = np.tanh(merit) + 0.02 * np.random.default_rng(0).random(traits.type.shape)
+        ties = np.tanh(merit + self._wrong_ways(traits)[1]) + 0.02 * np.random.default_rng(0).random(traits.type.shape)
         cells = np.argsort(ties.ravel() - 2 * passed, kind="stable")[: np.count_nonzero(passed)]
         rows, columns = np.unravel_index(cells[: scaled(self.problem.design, DRAWS, 500)], traits.type.shape)
         return np.hstack([first[rows].reshape(-1, 6), second[columns].reshape(-1, 6)])
@@ -139,18 +140,25 @@ class PairSearch:
         cost = (EVASION_COST if evades else SLIDE_COST) * (2.0 * (a0 | a) + (b | b0))
         cost += NO_CRANK_COST * (require.type in ("slider-crank", "swinging-block")) * (~traits.turns_fully | a)
         cost += DEFECT_COST * sum(traits.defects[defect] for defect in require.allow_defects)
+        cost += DEFECT_COST * self._wrong_ways(traits)[1]
         cost += FAULT_COST * sum(2**rank * fails for rank, fails in enumerate(reversed(faults.values())))
         return np.where(faults["linkage"], np.nan, np.sqrt(cost))[..., None]
 
+    def _wrong_ways(self, traits: Traits) -> tuple[Array, Array]:
+        """Whether the body turns the long way round, and whether it makes a long step the other way."""
+        forbidden, unwanted = wrong_ways(np.moveaxis(traits.coupler_turns, 0, -1), self.problem.searched.angles)
+        one_branch = ~(traits.defects["circuit"] | traits.defects["branch"])
+        return forbidden.any(axis=-1) & one_branch, unwanted.any(axis=-1) & one_branch
+
     def _measured(
         self, dyads: Sequence[Array], moved: bool
-    ) -> tuple[FourBars, Traits, Array, dict[Measure, Array], dict[str, Array]]:
+    ) -> tuple[FourBars, Traits, Array, dict[str, Array], dict[str, Array]]:
         """The linkages, their traits, misses and measures, and their faults of structure."""
         problem, require = self.problem, self.problem.design.require
         bars, misses = problem.four_bars(dyads, problem.searched, self.exact)
         traits, errors = classify(bars), problem.frame.size * np.linalg.norm(misses, axis=-1)
         margins = np.moveaxis(traits.margins, 0, -1)
-        found: dict[Measure, Array] = {"error": 1.02 * errors, "transmission": np.arcsin(np.clip(margins, 0, 1) ** 0.5)}
+        found: dict[str, Array] = {"error": 1.02 * errors, "transmission": np.arcsin(np.clip(margins, 0, 1) ** 0.5)}
         if limits_of(require):
             places = problem.frame.world(stacked([bars.pivots, problem.traced]))
             targets = np.moveaxis(traits.inputs[searched_positions(len(traits.inputs), MOST_TARGETS)], 0, -1)
@@ -159,6 +167,7 @@ class PairSearch:
         faults |= {defect: has for defect, has in traits.defects.items() if defect not in require.allow_defects}
         if "branch" in faults and not self.exact:
             faults["branch"] = faults["branch"] | (found["transmission"].min(axis=-1) < STUCK)
+        faults[LONG_WAY] = self._wrong_ways(traits)[0]
         faults |= {"type": ~np.array([require.accepts(name) for name in TYPES])[traits.type]} if require.type else {}
         faults |= {"pins_only": traits.type >= SLIDER_CRANK} if require.pins_only else {}
         return bars, traits, misses, found, faults
@@ -175,6 +184,8 @@ class PairSearch:
         left, tried = passed >= min([*unmet, limit].index(limit), passed.max()), np.count_nonzero(passed)
         defect = limit in traits.defects
         cause = f"{'an' if limit == 'order' else 'a'} {limit} defect" if defect else f"require.{limit}"
+        if limit == LONG_WAY:
+            cause = "the way round that the body must turn"
         if limit == "fixed_pivots_in" and (traits.type[left] >= SLIDER_CRANK).any():
             cause += ", which a slot must keep to as well,"
         message = f"No four-bar passes: of {tried:,} tried, {cause} removed the last {left.sum():,}."

@@ -13,7 +13,7 @@ from mechcad.findings import listing
 from mechcad.geometry import TURN, Array
 from mechcad.kinematics.planar.batch import FAR
 from mechcad.kinematics.planar.coupler_curves import transmission_cosines
-from mechcad.synthesis.limits import MARGINS, distance_to_boxes, excesses, grashof_excess, limits_of
+from mechcad.synthesis.limits import distance_to_boxes, excesses, grashof_excess, limits_of
 from mechcad.synthesis.measuring import four_bar_measures, joint_room, needs_motion
 from mechcad.synthesis.path.linkages import Linkages
 from mechcad.synthesis.path.target import Target
@@ -96,7 +96,7 @@ class Limits:
             span = np.outer(np.where(self.full_turn, TURN, linkages.span), [0, 1])
             targets = np.outer(linkages.span, np.linspace(0, 1, PLAY_SAMPLES))
             found = four_bar_measures(self.design, places, span, targets, self.moved)
-            yield from (-excess for excess in excesses(require, found, self.target.size, MARGINS).values())
+            yield from (-excess for excess in excesses(require, found, self.target.size, aim_inside=True).values())
 
     @property
     def limits_motion(self) -> bool:

@@ -7,10 +7,10 @@ import numpy as np
 
 from mechcad.design import Design
 from mechcad.geometry import Array
-from mechcad.kinematics.planar.screening import cross
+from mechcad.kinematics.jet import cross
 from mechcad.kinematics.planar.stephenson import path_normal
 from mechcad.synthesis.descent import Equations
-from mechcad.synthesis.limits import Measures
+from mechcad.synthesis.limits import Measured
 from mechcad.synthesis.search import DISTINCT, GENTLE, distinct, limited_cost, near_gaps
 from mechcad.synthesis.six_bar.chain import Chain
 from mechcad.synthesis.six_bar.loops import Loops, drive_roots, guide_roots
@@ -113,7 +113,7 @@ def _guide_cost(design: Design, chain: Chain, onward: bool, rows: Array) -> Arra
 def _part_cost(design: Design, chain: Chain, fixed: Array, moving: Array, lengths: Array, faults: list[Array]) -> Array:
     """For the drive, whose pivot is the first of `choose.near`, or for the guide, whose two follow."""
     target = chain.target
-    found: Measures = {"fixed": target.world(fixed), "moving": target.world(moving), "lengths": lengths * target.size}
+    found: Measured = {"fixed": target.world(fixed), "moving": target.world(moving), "lengths": lengths * target.size}
     gaps = near_gaps(design, found["fixed"], first=fixed.shape[-1] - 1)
     faults.append(0.4 * proportions(design, target, lengths))
     return limited_cost(design, target.size, found, faults, GENTLE, near=gaps).total

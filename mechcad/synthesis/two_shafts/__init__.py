@@ -27,7 +27,11 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
     assert isinstance(task, ShaftTask)
     if task.pairs is not None:
         fit = output_fit(mover, *relative_pairs(task))
-        return fit if design.require.max_error is not None else replace(fit, findings=tuple(_inexact(task, fit)))
+        return (
+            fit
+            if design.require.max_error is not None
+            else replace(fit, findings=(*fit.findings, *_inexact(task, fit)))
+        )
     return Fit(unit="deg", findings=tuple(_output_at_rest(mover)))
 
 

@@ -105,7 +105,7 @@ def _judged(problem: PairsProblem, parameters: Array, exact: float) -> _Find:
     miss = float(abs(trial.outputs - problem.guesses)[: problem.pair_count].max())
     flaws, measures = np.r_[trial.binding.max(), trial.flaws], problem.measures(trial)
     measures["error"] = np.array([miss])
-    limits = excesses(problem.design.require, measures, problem.family.scale, {}).values()
+    limits = excesses(problem.design.require, measures, problem.family.scale).values()
     allowed = trial.sines.min() > 0.9 * LEAST_SINE and all(excess.max() < 5e-3 for excess in limits)
     return _Find(parameters, problem, exact, miss, flaws.max(), (flaws**2).sum(), trial.sines.min(), allowed)
 

@@ -14,7 +14,6 @@ import numpy as np
 from mechcad.design import Design
 from mechcad.geometry import Array, flat, stacked
 from mechcad.synthesis.descent import Cost, Equations, Goal, descend
-from mechcad.synthesis.limits import Measure
 from mechcad.synthesis.search import ALIKE, distinct, limited_cost, scaled
 from mechcad.synthesis.two_shafts.family import ShaftFamily, ShaftTrial
 
@@ -40,7 +39,7 @@ class PairsProblem:
     guesses: Array
     pair_count: int
 
-    def measures(self, trial: ShaftTrial) -> dict[Measure, Array]:
+    def measures(self, trial: ShaftTrial) -> dict[str, Array]:
         sines = np.clip(trial.sines, 0, 1)
         angles = BETWEEN_SAMPLES * np.arcsin(sines) + trial.sines - sines
         paths = flat(trial.paths)

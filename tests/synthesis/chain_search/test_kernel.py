@@ -8,6 +8,7 @@ import pytest
 from mechcad.design import load
 from mechcad.geometry import flat
 from mechcad.kinematics import mover_for
+from mechcad.mechanics.machine import as_drawn
 from mechcad.mechanics.play import measure_play
 from mechcad.mechanism import GROUND
 from mechcad.synthesis.chain_search import engine
@@ -68,7 +69,7 @@ def test_motion_and_play_agree_with_the_verifier(name):
             )
         else:
             assert flat(mover.motion(inputs).trace("P")[0]) == pytest.approx(goal.centre + goal.unit * ours, abs=1e-7)
-        play = measure_play(design, mover, (), "deg" if name == "turn" else "mm").worst
+        play = measure_play(design, as_drawn(design, mover, "deg" if name == "turn" else "mm")).worst
         assert chain["play"][0] * goal.error_unit == pytest.approx(play, rel=0.02)
         assert 0.975 < estimate / chain["play"][0] < 1.12
 

@@ -32,7 +32,7 @@ def _weakest_parts(run: Run) -> Content:
             "tr.weak" if check.safety < run.design.require.safety else "tr",
             (tag("td", cell) for cell in (number(check.safety), check.where, check.mode)),
             (tag("td", number(stress)) for stress in (check.stress, check.allowable)),
-            tag("td", run.candidate.mechanism.input_text(check.input)),
+            tag("td", run.candidate.mechanism.input_text(check.input) + check.case.words),
         )
         for check in weakest[:MOST_PARTS]
     ]

@@ -7,7 +7,8 @@ import numpy as np
 from mechcad.export.viewing.page.markup import packed
 from mechcad.export.viewing.stick_figure import FRAME, front_view
 from mechcad.geometry import Array, carry
-from mechcad.mechanics.forces import Loads, Wrench
+from mechcad.mechanics.forces import Wrench
+from mechcad.mechanics.loads import Loads
 from mechcad.mechanics.play import pushed_point
 from mechcad.mechanism import GROUND
 from mechcad.run import Run
@@ -46,7 +47,7 @@ def _play_band(candidate: Candidate, links: list[str], lift: Array) -> list[dict
 def _springs(candidate: Candidate, loads: Loads, links: list[str]) -> list[dict[str, Any]]:
     """Those that are not links of the mechanism: a coil as a zigzag, and a gas strut as a bar."""
     mechanism, inputs, strokes = candidate.mechanism, loads.inputs[::EVERY], []
-    for spring in (spring for spring in loads.case.springs if spring.slide is None):
+    for spring in (spring for spring in loads.loading.springs if spring.slide is None):
         poses = candidate.mover.poses(inputs)
         a, b = (carry(poses[:, mechanism.links.index(end.link)], end.at)[:, None] for end in spring.ends)
         side = np.cross(front_view(mechanism)[2], b - a)
@@ -59,11 +60,11 @@ def _springs(candidate: Candidate, loads: Loads, links: list[str]) -> list[dict[
 
 def _arrows(loads: Loads, links: list[str]) -> list[dict[str, Any]]:
     """What each joint does to its second link, or a shared pin to each; and the loads. All are to one scale."""
-    arrows = [(link, wrench, LOAD) for link, wrenches in loads.applied.items() for wrench in wrenches]
+    arrows = [(link, wrench, LOAD) for link, wrenches in loads.out.applied.items() for wrench in wrenches]
     for name, joint in loads.mechanism.joints.items():
         moving = [link for link in joint.links if link != GROUND]
         shown = moving if len(joint.links) > 2 else moving[-1:]
-        arrows += [(link, loads.reactions[name, link], JOINT_FORCE) for link in shown]
+        arrows += [(link, loads.out.reactions[name, link], JOINT_FORCE) for link in shown]
     full = float(np.percentile(np.max([_sizes(wrench) for _, wrench, _ in arrows], axis=0), FULL_LENGTH))
     inputs, strokes = packed(loads.inputs[::EVERY] * loads.mechanism.input_factor), []
     for link, wrench, colour in arrows:

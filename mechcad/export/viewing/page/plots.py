@@ -11,9 +11,10 @@ from mechcad.export.viewing.page.markup import packed
 from mechcad.export.viewing.page.scene import into_range
 from mechcad.export.viewing.stick_figure import MOST_NUMBERED
 from mechcad.geometry import Array
+from mechcad.kinematics.measures import cycle_inputs
 from mechcad.kinematics.motion import Motion
-from mechcad.mechanics.dynamics import cycle_inputs
-from mechcad.mechanics.forces import Loads
+from mechcad.mechanics.cases import CaseName
+from mechcad.mechanics.loads import Loads
 from mechcad.mechanics.wording import effort_unit
 from mechcad.mechanism import GROUND
 from mechcad.run import Run
@@ -68,10 +69,16 @@ def plots_data(run: Run) -> list[Plot]:
 
 def _loads(loads: Loads) -> Iterator[tuple[str, str, dict[str, Array]]]:
     unit, factor = effort_unit(loads.mechanism)
-    back = {} if loads.return_effort is None else {"back": loads.return_effort * factor}
-    yield "Effort", unit, {"out" if back else "": loads.effort * factor, **back}
-    largest = list(loads.most_loaded_joints.items())
-    yield "Joint forces", "N", dict(largest[:MOST_SERIES])
+    several = len(loads.curves) > 1
+    worst_first = sorted(loads.curves, key=lambda each: each.case != loads.peak_effort.case)
+    shown = [each for each in loads.curves if each.case in [other.case for other in worst_first[:MOST_SERIES]]]
+    yield "Effort", unit, {_label(each.case) * several: each.effort * factor for each in shown}
+    largest = list(loads.most_loaded_joints)[:MOST_SERIES]
+    yield "Joint forces" + ", in the worst case" * several, "N", {name: loads.envelope(name) for name in largest}
+
+
+def _label(case: CaseName) -> str:
+    return f"{case.setting} {'back' if case.returning else 'out'}".strip()
 
 
 def _output(candidate: Candidate, inputs: Array) -> Iterator[tuple[str, str, dict[str, Array]]]:

@@ -41,7 +41,8 @@ def region_content(run: Run, region: Region) -> tuple[dict[str, Any], dict[str, 
     # Poses that lie close together say little about how large their linkages are.
     size = max(read_poses(run.design).size, run.candidate.mechanism.size / 2 if run.candidate else 0)
     places, angles = np.array([vec(pose.at) for pose in task.poses]), np.array([pose.angle for pose in task.poses])
-    scale, faults = MILLIMETRES[run.design.units], {**region.defects, **region.unmet}
+    scale = MILLIMETRES[run.design.units]
+    faults = {**region.defects, **region.unmet, "task.poses": region.long_way_round}
     near = region.near / scale
     cells = [_cell_of(candidate.mechanism, region) for candidate in run.solution.candidates]
     data = {

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from mechcad import units
-from mechcad.export.viewing.motion_table import comes_round
 from mechcad.export.viewing.page.markup import packed
 from mechcad.export.viewing.page.overlays import overlays_data
 from mechcad.export.viewing.page.staging import explosion, extent, first_angles, path_lift, standing_view
@@ -23,8 +22,8 @@ from mechcad.export.viewing.stick_figure import (
 from mechcad.geometry import Array, Vec, vec
 from mechcad.geometry import unit as normalised
 from mechcad.interference.verdict import Clash
+from mechcad.kinematics.measures import cycle_inputs
 from mechcad.layout.colours import link_colour
-from mechcad.mechanics.dynamics import cycle_inputs
 from mechcad.run import Run
 from mechcad.synthesis.verify import Candidate
 
@@ -74,7 +73,7 @@ def stroke_data(stroke: Stroke, links: list[str], shift: Array | float = 0.0) ->
 def into_range(inputs: Any, candidate: Candidate) -> Array:
     """Inputs as the scrubber counts them. On a full cycle, -30 deg is found at 330."""
     values, (low, high) = np.asarray(inputs, float), candidate.mechanism.span
-    if not comes_round(candidate):
+    if not candidate.mover.comes_round:
         return values
     return np.where((low <= values) & (values <= high), values, low + (values - low) % (high - low))
 
@@ -107,7 +106,7 @@ def _motion(run: Run, candidate: Candidate) -> dict[str, Any]:
         "poses": packed(candidate.mover.poses(inputs).swapaxes(-1, -2)),
         "unit": mechanism.input_unit,
         "shown": _shown(mechanism.input_unit),
-        "comesRound": comes_round(candidate),
+        "comesRound": candidate.mover.comes_round,
         "direction": -1 if sum(candidate.precision_inputs) < 0 else 1,
         "stops": (few_stops * mechanism.input_factor).tolist(),
     }

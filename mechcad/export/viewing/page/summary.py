@@ -4,10 +4,11 @@ import math
 from typing import Literal
 
 from mechcad.design import Design
+from mechcad.export.topics.wording import place_of
 from mechcad.export.viewing.page.markup import Html, counted, measured, number, tag
 from mechcad.findings import Finding, listing
 from mechcad.interference.verdict import Clash, Gap, Verdict
-from mechcad.mechanics.forces import Loads
+from mechcad.mechanics.loads import Loads
 from mechcad.mechanics.play import PLAY_CODES
 from mechcad.mechanics.wording import effort_text
 from mechcad.run import Run
@@ -105,9 +106,9 @@ def error_figures(candidate: Candidate, design: Design) -> list[tuple[str, float
 
 
 def error_rows(candidate: Candidate, design: Design) -> list[tuple[str, str]]:
-    """Empty where the task is met to within rounding."""
+    """Empty where the task is met exactly."""
     fit = candidate.fit
-    if fit.error <= EXACT * (1 if fit.unit == "deg" else candidate.mechanism.size):
+    if candidate.is_exact:
         return []
     return [(name, measured(value, fit.unit)) for name, value in error_figures(candidate, design)]
 
@@ -151,7 +152,7 @@ def _task_card(run: Run, candidate: Candidate) -> Html:
 def _effort_card(run: Run, loads: Loads) -> Html:
     if loads.locked.any():
         return _card("Effort", "error", "Locks", "Friction jams the linkage in part of its range.")
-    detail = f"At most, at input {loads.mechanism.input_text(loads.inputs[abs(loads.effort).argmax()])}."
+    detail = f"At most, {place_of(loads.peak_effort, loads.mechanism)}."
     if run.hand_force is not None:
         detail = f"Up to {number(run.hand_force)} N on the handle."
     elif run.drive:
@@ -159,7 +160,7 @@ def _effort_card(run: Run, loads: Loads) -> Html:
             f"Driven by the {run.drive.name}." if run.drive.enough else f"No {run.drive.kind} in the table is enough."
         )
     short = any(finding.code == "max-effort" for finding in run.findings) or (run.drive and not run.drive.enough)
-    return _card("Effort", "error" if short else "good", effort_text(loads.mechanism, loads.needed_effort), detail)
+    return _card("Effort", "error" if short else "good", effort_text(loads.mechanism, loads.peak_effort.value), detail)
 
 
 def _strength_card(run: Run) -> Html:
@@ -173,8 +174,8 @@ def _strength_card(run: Run) -> Html:
 def _motion_card(candidate: Candidate) -> Html:
     angle = candidate.min_transmission_angle
     answer = "Turns fully" if candidate.mover.reach.period else f"Moves {range_text(candidate)}"
-    where = candidate.mechanism.input_text(candidate.min_transmission_input)
-    detail = f"Least transmission angle {math.degrees(angle):.1f} deg, at input {where}."
+    where = place_of(candidate.transmission, candidate.mechanism)
+    detail = f"Least transmission angle {math.degrees(angle):.1f} deg, {where}."
     return _card("Motion", "warning" if angle < POOR_TRANSMISSION else "good", answer, detail)
 
 

@@ -31,8 +31,8 @@ def test_exact_never_stands_without_its_play(open_page, solved_conveyor):
 
 def test_the_plots_hold_the_effort_and_the_largest_joint_forces(pressed):
     plots = {plot["title"]: plot for plot in plots_data(pressed)}
-    assert unpacked(plots["Effort"]["series"][0]["values"]) == pytest.approx(pressed.loads.effort / 1000, abs=1e-6)
-    largest = max(force.max() for force in pressed.loads.joint_forces.values())
+    assert unpacked(plots["Effort"]["series"][0]["values"]) == pytest.approx(pressed.loads.out.effort / 1000, abs=1e-6)
+    largest = max(force.max() for force in pressed.loads.out.joint_forces.values())
     assert unpacked(plots["Joint forces"]["series"][0]["values"]).max() == pytest.approx(largest)
     assert unpacked(plots["Play of P"]["series"][0]["values"]).max() == pytest.approx(pressed.candidate.play)
 

@@ -43,7 +43,7 @@ function cellFigures({ dyads: [driver, follower], lengths }, { unit, factor }, t
     ["Least transmission", `${transmission.toFixed(1)} deg`],
     ...links,
     ["Defects", defects.join(", ") || "none"],
-    ...(unmet.length ? [["Fails", unmet.map((key) => `require.${key}`).join(", ")]] : []),
+    ...(unmet.length ? [["Fails", unmet.map((key) => (key === "task.poses" ? "the way round of task.poses" : `require.${key}`)).join(", ")]] : []),
   ];
 }
 

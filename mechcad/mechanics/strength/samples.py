@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from mechcad.geometry import Array
-from mechcad.mechanics.forces import Loads, Wrench
+from mechcad.mechanics.forces import Forces, Wrench
 
 _EVEN_SAMPLES = 37
 
 
 @dataclass(frozen=True)
-class Cases:
-    """As in `Loads`."""
+class Samples:
+    """As in `Forces`."""
 
     inputs: Array
     effort: Array
@@ -21,9 +21,10 @@ class Cases:
     applied: Mapping[str, tuple[Wrench, ...]]
 
 
-def worst_cases(strokes: Sequence[Loads]) -> Cases:
-    """Of each stroke: some evenly spaced inputs, and those at which the effort or any reaction peaks."""
-    kept, first = [_samples(loads) for loads in strokes], strokes[0]
+def worst_samples(survey: Sequence[Forces]) -> Samples:
+    """Of one case: some evenly spaced inputs, and those at which the effort or any reaction peaks."""
+    first = survey[0]
+    kept = [_kept(loads, _EVEN_SAMPLES if loads is first else 0) for loads in survey]
 
     def some(arrays: Iterable[Array]) -> Array:
         return np.concatenate([array[keep] for array, keep in zip(arrays, kept, strict=True)])
@@ -31,20 +32,20 @@ def worst_cases(strokes: Sequence[Loads]) -> Cases:
     def joined(wrenches: Sequence[Wrench]) -> Wrench:
         return Wrench(some(w.at for w in wrenches), some(w.force for w in wrenches), some(w.moment for w in wrenches))
 
-    return Cases(
-        some(loads.inputs for loads in strokes),
-        some(loads.effort for loads in strokes),
-        {key: joined([loads.reactions[key] for loads in strokes]) for key in first.reactions},
+    return Samples(
+        some(loads.inputs for loads in survey),
+        some(loads.effort for loads in survey),
+        {key: joined([loads.reactions[key] for loads in survey]) for key in first.reactions},
         {
-            link: tuple(map(joined, zip(*(loads.applied[link] for loads in strokes), strict=True)))
+            link: tuple(map(joined, zip(*(loads.applied[link] for loads in survey), strict=True)))
             for link in first.applied
         },
     )
 
 
-def _samples(loads: Loads) -> Array:
+def _kept(loads: Forces, evenly: int) -> Array:
     sizes = [abs(loads.effort)]
     sizes += [np.linalg.norm(part, axis=1) for w in loads.reactions.values() for part in (w.force, w.moment)]
     finite = np.flatnonzero(np.isfinite(sizes).all(axis=0))
-    even = np.linspace(0, len(finite) - 1, _EVEN_SAMPLES).round().astype(int)
+    even = np.linspace(0, len(finite) - 1, evenly).round().astype(int)
     return finite[np.union1d(even, np.array(sizes)[:, finite].argmax(axis=1))]
