@@ -16,8 +16,9 @@ from mechcad.layout.parts import Instance, Layout
 from mechcad.layout.planar.construction import Construction
 from mechcad.layout.planar.eccentrics import with_an_eccentric
 from mechcad.layout.planar.loading import structure_of
+from mechcad.layout.planar.ordering import Cause, Rule
 from mechcad.layout.planar.pins import Pinning, add_slides, revolute_pins
-from mechcad.layout.planar.room import BOX, Room
+from mechcad.layout.planar.room import Room
 from mechcad.layout.planar.search import Search, Tangled
 from mechcad.layout.planar.site import Site
 from mechcad.layout.planar.stock import Stock
@@ -89,17 +90,17 @@ def _sized(sweep: Sweep, brief: Brief) -> Layout:
     raise _refusal(outcome.reasons()) if isinstance(outcome, Tangled) else outcome
 
 
-def _refusal(reasons: list[str]) -> NoAnswer:
+def _refusal(reasons: list[Rule]) -> NoAnswer:
     """Where the user's box or solids are to blame, the links' own crossings are left unsaid."""
 
-    def listed(some: list[str]) -> str:
-        some = sorted(some, key=lambda words: "front frame" in words)
+    def listed(rules: list[Rule]) -> str:
+        some = [rule.words for rule in sorted(rules, key=lambda rule: rule.cause)]
         return listing(some[:_MOST_REASONS] + [f"{len(some) - _MOST_REASONS} more"] * (len(some) > _MOST_REASONS))
 
-    if solids := [words for words in reasons if "the obstacle '" in words or "the attachment '" in words]:
+    if solids := [rule for rule in reasons if rule.cause == Cause.SOLID]:
         message = f"No order of layers avoids all of this: {listed(solids)}."
         return NoAnswer(error("in-the-way", message, "Move or trim what is named."))
-    if boxed := [words for words in reasons if words.endswith(BOX)]:
+    if boxed := [rule for rule in reasons if rule.cause == Cause.BOX]:
         remedy = 'Enlarge the box. A handle needs room too: fabrication.drive = "none" leaves it out.'
         return NoAnswer(error("not-within", f"The parts do not fit: {listed(boxed)}.", remedy))
     message = "The search for an order of layers gave up, without showing that there is none."

@@ -6,6 +6,7 @@ solver decides. Once the choices are made, the lowest heights are the longest pa
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 
 import z3
 
@@ -19,6 +20,15 @@ _SPARSE, _DENSE = 1, 3  # Z3's two solvers for difference logic; the second does
 _MOST_SPARED = 40
 
 
+class Cause(IntEnum):
+    """What a rule keeps the parts away from. Where a rule has two causes, it takes the greater."""
+
+    LINKS = 0
+    FRONT_FRAME = 1
+    BOX = 2
+    SOLID = 3  # of the user's
+
+
 @dataclass(frozen=True, eq=False)
 class Rule:
     """All the edges of at least one option must hold, if all the switches `when` are on. `words` says why."""
@@ -26,6 +36,7 @@ class Rule:
     options: Sequence[Option]
     words: str = ""
     when: tuple[str, ...] = ()
+    cause: Cause = Cause.LINKS
 
 
 class Ordering:

@@ -16,7 +16,7 @@ from mechcad.layout.outlines import geometry
 from mechcad.layout.planar.drive import MOTOR, Drive
 from mechcad.layout.planar.forms import Form, Panel
 from mechcad.layout.planar.frame import FRONT, Frame
-from mechcad.layout.planar.ordering import TOP, ZERO, Edge, Rule
+from mechcad.layout.planar.ordering import TOP, ZERO, Cause, Edge, Rule
 from mechcad.layout.planar.pins import Pin
 from mechcad.layout.planar.room import BOX, FAR, Slab
 from mechcad.layout.planar.site import Site
@@ -60,6 +60,7 @@ class _Thing(NamedTuple):
     top: str
     high: float
     when: When = ()
+    cause: Cause = Cause.LINKS
 
 
 def nodes(pin: str) -> tuple[str, str, str, str]:
@@ -164,7 +165,7 @@ class Rules:
     def _things(self) -> tuple[list[tuple[_Thing, Panel]], list[tuple[_Thing, Pin]]]:
         frame = [(panel, ()) for panel in (self.plan.frame.back, self.plan.frame.front) if panel]
         plates = [
-            (_Thing(p.name, _called(p), slab.footprint, p.name, slab.low, p.name, slab.high, when), p)
+            (_Thing(p.name, _called(p), slab.footprint, p.name, slab.low, p.name, slab.high, when, _cause(p)), p)
             for p, when in (*frame, *self.panels)
             for slab in p.slabs
         ]
@@ -180,10 +181,10 @@ class Rules:
         for thing, _ in (*plates, *pins):
             words = f"{thing.words} does not stay inside {BOX}"
             if thing.key != ZERO and not room.contains(thing.footprint):
-                yield Rule((), words, thing.when)
+                yield Rule((), words, thing.when, Cause.BOX)
             if room.high[2] < FAR / 2:
                 edges = [(ZERO, thing.bottom, room.low[2] - thing.low), (thing.top, ZERO, thing.high - room.high[2])]
-                yield Rule([edges], words, thing.when)
+                yield Rule([edges], words, thing.when, Cause.BOX)
 
     def _of_crossings(self) -> Iterator[Rule]:
         plates, pins = self._things()
@@ -201,8 +202,10 @@ class Rules:
             if a.key != b.key:
                 yield from self._apart(a, b, "meets")
         shaft = self.plan.drive.shaft
-        for slab in (*self.plan.frame.fixtures, *self.site.room.slabs):
-            still = _Thing("", slab.name, slab.footprint, ZERO, slab.low, ZERO, slab.high)
+        slabs = [(slab, Cause.LINKS) for slab in self.plan.frame.fixtures]
+        slabs += [(slab, Cause.SOLID) for slab in self.site.room.slabs]
+        for slab, cause in slabs:
+            still = _Thing("", slab.name, slab.footprint, ZERO, slab.low, ZERO, slab.high, cause=cause)
             for thing, pin in pins:
                 if not (slab.name == MOTOR and shaft and pin.name == shaft.name):
                     yield from self._apart(thing, still, "meets")
@@ -223,7 +226,7 @@ class Rules:
             options = [[(x.top, y.bottom, x.high + self.gap - y.low)] for x, y in ((a, b), (b, a))]
             if not b.key and b.high > self._furthest:  # too tall to reach over
                 options = options[:1]
-            yield Rule(options, f"{a.words} {verb} {b.words}", a.when + b.when)
+            yield Rule(options, f"{a.words} {verb} {b.words}", a.when + b.when, max(a.cause, b.cause))
 
     def _beside_attachment(self, thing: _Thing, panel: Panel, slab: Slab) -> Iterator[Rule]:
         """It may touch its own link, and pass through the hole at a point."""
@@ -231,7 +234,7 @@ class Rules:
         solid = slab.footprint.shape.difference(shapely.union_all(holes))
         if not solid.is_empty and solid.distance(thing.footprint.shape) < thing.footprint.radius - 0.01:
             options = [[(thing.top, ZERO, thing.high - slab.low)], [(ZERO, thing.bottom, slab.high - thing.low)]]
-            yield Rule(options, f"{thing.words} meets {slab.name}", thing.when)
+            yield Rule(options, f"{thing.words} meets {slab.name}", thing.when, Cause.SOLID)
             self.touching.append(Rule([[(a, b, rise), (b, a, -rise)] for ((a, b, rise),) in options], "", thing.when))
 
 
@@ -243,6 +246,10 @@ def _held(pin: str, panel: Panel) -> list[Edge]:
 def _points(panel: Panel) -> int:
     """The plate with a link's points is the one that does its work."""
     return sum(feature.kind in ("point", "tip") for feature in panel.features)
+
+
+def _cause(panel: Panel) -> Cause:
+    return Cause.FRONT_FRAME if panel.name == FRONT else Cause.LINKS
 
 
 def _called(panel: Panel) -> str:

@@ -32,8 +32,10 @@ class Tangled(Exception):
     def __init__(self, rules: Sequence[Rule], groups: Sequence[Sequence[str]] = ()) -> None:
         self.rules, self.groups = rules, groups
 
-    def reasons(self) -> list[str]:
-        return conflict(self.rules, self.groups)
+    def reasons(self) -> list[Rule]:
+        """A few rules that cannot all hold."""
+        by_words = {rule.words: rule for rule in self.rules}
+        return [by_words[words] for words in conflict(self.rules, self.groups)]
 
 
 class Search:
