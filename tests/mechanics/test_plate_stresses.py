@@ -1,5 +1,7 @@
 """The sections through a plate against finite elements, in its plane and out of it."""
 
+import math
+
 import numpy as np
 import pytest
 import shapely
@@ -31,6 +33,8 @@ from mechcad.mechanics.structure import LoadedPin, LoadedPlate, Seat
 from mechcad.mechanism import Joint, Mechanism
 
 METAL, THICKNESS, POISSON = MATERIALS["aluminium"], 5.0, 0.33
+ACROSS = 16  # elements to the width of a link
+MESH_ERROR = 1.05  # the mesh finds too low a peak, by less than this factor
 FLOATING = Mechanism({"A": Joint(("link", "other"), (0, 0, 0))}, "A")
 
 
@@ -42,10 +46,15 @@ def ring(loop):
     return (np.array(loop.coords)[:-1] * (1, 1j)).sum(axis=1)
 
 
-def plate_round(centres, width, bore, solid=False, fillet=0.0):
-    spine = shapely.LineString(xy(centres))
-    region = (spine.convex_hull if solid else spine).buffer(width / 2 + fillet, 12).buffer(-fillet, 12)
-    holes = tuple(centre + bore / 2 * np.exp(2j * np.pi * np.arange(48) / 48) for centre in centres)
+def plate_round(centres, width, bore, solid=False, fillet=0.0, side=None):
+    """Arcs are cut as the layout cuts them, or into pieces as long as `side`."""
+
+    def quarter(radius):
+        return 16 if side is None else max(4, math.ceil(np.pi / 2 * radius / side))
+
+    spine, outer, count = shapely.LineString(xy(centres)), width / 2 + fillet, 4 * quarter(bore / 2)
+    region = (spine.convex_hull if solid else spine).buffer(outer, quarter(outer)).buffer(-fillet, quarter(fillet))
+    holes = tuple(centre + bore / 2 * np.exp(2j * np.pi * np.arange(count) / count) for centre in centres)
     return LoadedPlate("link", "link", METAL, THICKNESS, np.eye(4), ring(region.exterior), holes, width)
 
 
@@ -111,6 +120,8 @@ def balanced(centres, last):
 
 
 LEVER, BENT, TRIANGLE = [0j, 50 + 0j, 110 + 0j], [0j, 50 + 0j, 70 + 45j], [0j, 70 + 0j, 30 + 45j]
+SHORT, SQUARE, OPEN = [0j, 70 + 0j, 97 + 0j], [0j, 44 + 0j, 44 + 71j], [0j, 29 + 0j, 69 + 64j]
+SHALLOW = [0j, 71 + 0j, 136 + 22j]
 CASES = {
     "tie": ([0j, 60 + 0j], [-500, 500], 16, 6, {}),
     "strut": ([0j, 60 + 0j], [500, -500], 16, 6, {}),
@@ -119,18 +130,55 @@ CASES = {
     "lever": (LEVER, balanced(LEVER, 100j), 16, 6, {}),
     "lever with large holes": (LEVER, balanced(LEVER, 60 + 100j), 20, 13, {}),
     "bell crank": (BENT, balanced(BENT, 100 - 40j), 16, 6, {"fillet": 5}),
+    "short lever": (SHORT, balanced(SHORT, 100j), 16, 6.4, {}),
+    "bell crank with a large hole": (SQUARE, balanced(SQUARE, 65 - 76j), 16, 9.2, {"fillet": 3}),
+    "bell crank with thin webs": (OPEN, balanced(OPEN, -40 + 90j), 16, 11, {"fillet": 4}),
+    "shallow corner": (SHALLOW, balanced(SHALLOW, 47 - 88j), 16, 4, {"fillet": 3}),
     "triangle": (TRIANGLE, balanced(TRIANGLE, 300 + 200j), 16, 6, {"solid": True}),
 }
 
 
+def random_case(seed):
+    """A tie, a lever, a bell crank or a triangle, with any proportions and a load in any direction."""
+    random, width = np.random.default_rng(seed), 16
+    bore, (first, second) = width * random.uniform(0.2, 0.7), width * random.uniform(1.5, 5, 2)
+    if seed % 6 == 0:
+        return [0j, first + 0j], [-500, 500], width, bore, {}
+    straight, bent = (0, {}), (random.uniform(0.3, 1.9), {"fillet": width * random.uniform(0.15, 0.6)})
+    angle, style = [straight, bent, straight, bent, (random.uniform(1.4, 2.4), {"solid": True})][seed % 6 - 1]
+    centres = [0j, first + 0j, first + second * np.exp(1j * angle)]
+    return centres, balanced(centres, 100 * np.exp(2j * np.pi * random.random())), width, bore, style
+
+
+def our_peak(centres, forces, width, bore, style):
+    checks = our_checks(plate_round(centres, width, bore, **style), centres, forces, bore)
+    return max(checks[mode].stress for mode in ("tension at the hole", "tension", "bending"))
+
+
+def their_peak(centres, forces, width, bore, style, across=ACROSS):
+    """Arcs are as fine as the mesh, since the corners of a coarser polygon would raise the stress."""
+    step = width / across
+    return peak_by_finite_elements(
+        plate_round(centres, width, bore, **style, side=step / 2), centres, forces, bore, step
+    )
+
+
 @pytest.mark.parametrize("name", CASES)
-def test_the_peak_stress_is_near_that_of_finite_elements_or_above_it(name):
-    centres, forces, width, bore, style = CASES[name]
-    plate = plate_round(centres, width, bore, **style)
-    checks = our_checks(plate, centres, forces, bore)
-    ours = max(checks[mode].stress for mode in ("tension at the hole", "tension", "bending"))
-    theirs = peak_by_finite_elements(plate, centres, forces, bore, step=2.0)
-    assert 0.9 < ours / theirs < 2.2
+def test_the_peak_stress_is_never_under_that_of_finite_elements(name):
+    assert MESH_ERROR < our_peak(*CASES[name]) / their_peak(*CASES[name]) < 2.2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(200, 260))
+def test_nor_is_it_in_plates_that_the_factors_were_not_fitted_to(seed):
+    case = random_case(seed)
+    assert our_peak(*case) / their_peak(*case) > MESH_ERROR
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["tie", "lever", "bell crank"])
+def test_a_finer_mesh_stays_within_the_allowance(name):
+    assert 1 <= their_peak(*CASES[name], across=2 * ACROSS) / their_peak(*CASES[name]) < MESH_ERROR
 
 
 def test_a_strut_buckles_out_of_its_plane_at_eulers_load():
@@ -172,9 +220,9 @@ def peak_of_a_bent_plate(plate, centres, moments, bore, step):
 
 
 @pytest.mark.parametrize("moment", [1000j, 1000 + 0j], ids=["bent", "twisted"])
-def test_the_stress_out_of_plane_is_near_that_of_finite_elements_or_above_it(moment):
+def test_the_stress_out_of_plane_is_never_under_that_of_finite_elements(moment):
     centres, moments = [0j, 60 + 0j], [moment, -moment]
     plate = plate_round(centres, 16, 6)
     ours = our_checks(plate, centres, [0, 0], 6, moments)["bending out of plane"].stress
     theirs = peak_of_a_bent_plate(plate, centres, moments, 6, step=1.0)
-    assert 0.9 < ours / theirs < 2.5
+    assert MESH_ERROR < ours / theirs < 2.5

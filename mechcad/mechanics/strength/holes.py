@@ -15,6 +15,7 @@ from mechcad.mechanism import GROUND
 _CONFINED = 1.5  # material in a hole bears this many times its strength, as steel design codes allow
 _FILLS = 0.7  # a bush shorter than this share of its plate is the longest there is, and a thicker plate is no help
 _BUSH_MEAN, _BUSH_EDGE = 140.0, 250.0  # MPa: typical of a PTFE-lined bush that turns slowly, and that stands still
+_RING_BENDING = 0.12  # fitted, for a pull in any direction
 _STATIC_RATING = 4.6  # MPa: the least of a ball bearing's static rating over its outside diameter and width
 _RATINGS = {"623": 180, "624": 290, "625": 380, "626": 950, "608": 1370, "6000": 1960, "6001": 2360, "6002": 2850}
 _RATINGS |= {"6003": 3250, "6004": 5000, "6005": 6550, "6006": 8300, "6008": 11_000, "6010": 15_600, "6012": 23_200}
@@ -90,6 +91,6 @@ def _edge_checks(placed: SeatLoad, subject: Subject, force: Array, moment: Array
 def lug_factor(bore: float, web: float) -> float:
     """The peak stress beside a loaded hole in a round end, for a unit force and thickness.
 
-    The terms are the pin's pressure, the pull on the webs, and their bending. They are fitted to finite elements.
+    The terms are the pin's pressure, the pull on the webs, and their bending. Their sum is above finite elements.
     """
-    return 1 / bore + 1 / web + 0.08 * bore / web**2
+    return 1 / bore + 1 / web + _RING_BENDING * bore / web**2

@@ -1,6 +1,6 @@
 """A plate's stresses and buckling, by beam theory on many cuts across it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
@@ -12,6 +12,7 @@ from mechcad.mechanics.strength.sharing import PlateLoad
 from mechcad.mechanism import GROUND, Mechanism
 
 _SHEAR_MODULUS = 1 / 2.7  # as a share of Young's, for a Poisson's ratio of 0.35
+_WEB_PULL, _WEB_BENDING = 0.5, 0.1  # what a pin does to a web beside it; fitted to stay above finite elements
 _OFF_CENTRE = 1e-4 * (1 + 0.7j)  # mm: keeps a load off the cuts and corners that are drawn through the same place
 
 
@@ -37,6 +38,7 @@ def plate_checks(loaded: PlateLoad, mechanism: Mechanism, inputs: Array) -> Iter
     area, fibres = net * thickness, abs(cuts.ends - centroid[:, None]) / (thickness * cuts.moment(2, centroid))[:, None]
     tension = (abs(pull) / area)[..., None] * cuts.notch
     in_plane = tension + bend[..., None] * fibres * cuts.notch
+    in_plane += _pressed(cuts, plate.holes, flat(at[0, : loaded.seats]), flat(force[:, : loaded.seats])) / thickness
     out_of_plane = in_plane + (6 * abs(tipping.real) / (area * thickness))[..., None] * (1 + cuts.notch) / 2
     long, short = np.maximum(net, thickness), np.minimum(net, thickness)
     twist = abs(tipping.imag) * (3 + 1.8 * short / long) / (long * short**2)  # Saint-Venant, for a rectangle
@@ -64,6 +66,23 @@ def plate_checks(loaded: PlateLoad, mechanism: Mechanism, inputs: Array) -> Iter
     stress = (push + 6 * bend / cuts.gross * (cuts.gross > thickness)) / (long * short)
     allowable = np.divide(stress, used, out=np.full_like(stress, strength), where=used > 0)
     yield subject.worst("buckling", stress * (used > 0), allowable, *sizes(1, 2.7))
+
+
+def _pressed(cuts: Sections, holes: Sequence[Array], pins: Array, forces: Array) -> Array:
+    """[sample, cut, end]: what the pins add to the webs beside their holes, for a unit thickness.
+
+    Beam theory sees only the sum of the loads on one side of a cut. It misses that a pin bends the web that it is near.
+    """
+    webs = cuts.ends[:, 1::2] - cuts.ends[:, ::2]
+    thinness = np.divide(1, webs, out=np.zeros_like(webs), where=webs > 0)
+    stress = np.zeros((len(forces), *webs.shape))
+    for index, hole in enumerate(holes):
+        opening = shapely.Polygon(np.column_stack([hole.real, hole.imag]))
+        force = abs(forces[:, shapely.contains_xy(opening, pins.real, pins.imag)]).sum(axis=1)
+        bore = 4 * opening.area / opening.length  # of a circle, its diameter
+        beside = (cuts.on_hole[:, ::2] == index) | (cuts.on_hole[:, 1::2] == index)
+        stress[:, beside] += np.outer(force, (_WEB_PULL * thinness + _WEB_BENDING * bore * thinness**2)[beside])
+    return np.repeat(stress, 2, axis=2)
 
 
 def _sides(cuts: Sections, places: Array, region: shapely.Polygon) -> Array:

@@ -11,6 +11,10 @@ _ROUND_THE_OUTLINE = 60
 _FAN = np.exp(1j * (np.pi * np.arange(8) / 8 + 1e-3))
 _NUDGE = 1e-3  # mm
 _SHARP = 0.3  # radians: a corner that turns inward by more than this gets a fan of cuts
+# These three are fitted to stay above finite elements.
+_HOLE_RISE = 1.3  # of the stress, for each radian of a hole's edge
+_CORNER_RISE = (0.0, 0.3, 1.5), (0.0, 0.65, 2.0)  # an inner corner's turn in radians, and the rise that it gives
+_LEAST_SOLID = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +23,7 @@ class Sections:
 
     `ends` [cut, end] are the distances at which it enters and leaves material, by turns. They are padded with the last.
     `notch` is the factor by which a hole or an inner corner raises the stress at each. `edges` [cut, 2] are the edges
-    of the `outline` on which it starts and stops.
+    of the `outline` on which it starts and stops. `on_hole` is the index of the hole that an end lies on, or -1.
     """
 
     outline: Array
@@ -28,6 +32,7 @@ class Sections:
     ends: Array
     notch: Array
     edges: Array
+    on_hole: Array
 
     def moment(self, order: int, about: Array | float = 0.0) -> Array:
         """The integral of (y - about)^order over the material."""
@@ -73,9 +78,19 @@ def cut_plate(outline: Array, holes: Sequence[Array], through: Array) -> Section
     ends = np.take_along_axis(reach, order, axis=1) - low[:, None]
     webs = np.repeat(ends[:, 1::2] - ends[:, ::2], 2, axis=1)
     turn = _inward_turn(loops, order, np.take_along_axis(share, order, axis=1), webs)
+    on_hole = np.searchsorted(np.cumsum([len(loop) for loop in loops]), order, side="right") - 1
+    notch = _notch(turn, webs.sum(axis=1, keepdims=True) / 2 / ends[:, -1:], on_hole >= 0)
+    start = points[keep] + low * directions[keep]
+    return Sections(loops[0], start, directions[keep], ends, notch, order[:, [0, -1]], on_hole)
+
+
+def _notch(turn: Array, solid: Array, at_hole: Array) -> Array:
+    """The stress concentration where the boundary turns inward. `solid` is the share of the cut that is material."""
     # The cap is Heywood's factor for an open hole in a strip, on the net section.
-    notch = np.minimum(1 + 1.2 * turn, 2 + (webs.sum(axis=1, keepdims=True) / 2 / ends[:, -1:]) ** 3)
-    return Sections(loops[0], points[keep] + low * directions[keep], directions[keep], ends, notch, order[:, [0, -1]])
+    hole = np.minimum(1 + _HOLE_RISE * turn, 2 + solid**3)
+    # A hole behind an inner corner crowds the stress into that corner.
+    corner = 1 + np.interp(turn, *_CORNER_RISE) / np.maximum(solid, _LEAST_SOLID)
+    return np.where(at_hole, hole, corner)
 
 
 def _turning(loop: Array, way: int) -> Array:
