@@ -9,10 +9,12 @@ from mechcad import units
 from mechcad.catalogue.cylinders import Cylinder
 from mechcad.catalogue.springs import coil_spring_for, gas_strut_for
 from mechcad.findings import Finding, warning
-from mechcad.geometry import Array, Z, unit, vec
+from mechcad.geometry import Array, Z, carry, unit, vec
 from mechcad.mechanics.load_case import SAME_PLACE, LoadCase, PlacedSpring
 from mechcad.mechanics.loads import Loads
-from mechcad.mechanism import Joint, Mechanism, Point
+from mechcad.mechanism import GROUND, LENGTH_DIGITS, Joint, Mechanism, Point
+
+_HEIGHT_SAMPLES = 36
 
 
 def with_spring_links(loads: Loads) -> tuple[Mechanism, LoadCase, list[Finding]]:
@@ -20,7 +22,7 @@ def with_spring_links(loads: Loads) -> tuple[Mechanism, LoadCase, list[Finding]]
     mechanism, springs, findings = loads.mechanism, [], []
     for number, (spring, lengths) in enumerate(zip(loads.loading.springs, loads.spring_lengths, strict=True), 1):
         if cylinder := _bought(spring, lengths):
-            upper, lower = _barrel_end_first(spring, loads.loading)
+            upper, lower = _barrel_end_first(spring, loads)
             mechanism, slide = _found(mechanism, upper, lower) or _added(mechanism, upper, lower, f"spring{number}")
             first, second = (_eye(mechanism, slide, end) for end in spring.ends)
             assert first and second
@@ -49,10 +51,21 @@ def _bought(spring: PlacedSpring, lengths: Array) -> Cylinder | None:
     return gas_strut_for(lengths.min(), lengths.max(), spring.force)
 
 
-def _barrel_end_first(spring: PlacedSpring, case: LoadCase) -> tuple[Point, Point]:
-    """A gas strut is fitted with its rod downward, which keeps oil on the seal."""
-    a, b = spring.ends
-    return (b, a) if np.subtract(a.at, b.at) @ case.gravity > 0 else (a, b)
+def _barrel_end_first(spring: PlacedSpring, loads: Loads) -> list[Point]:
+    """A gas strut is fitted with its rod downward, which keeps oil on the seal.
+
+    Heights are averaged over the range. Where they tie, the barrel goes on the frame, or else on the longer link.
+    """
+    mechanism, gravity = loads.mechanism, np.array(loads.loading.gravity)
+    down = unit(gravity) if gravity.any() else gravity
+    shares = (np.arange(_HEIGHT_SAMPLES) + 0.5) / _HEIGHT_SAMPLES
+    mean_poses = loads.machine.mover.poses(np.interp(shares, (0, 1), mechanism.span)).mean(axis=0)
+
+    def rank(end: Point) -> tuple[float, bool, float]:
+        depth = carry(mean_poses[mechanism.links.index(end.link)], end.at) @ down
+        return round(depth, LENGTH_DIGITS), end.link != GROUND, -mechanism.length_of(end.link)
+
+    return sorted(spring.ends, key=rank)
 
 
 def _is_at(joint: Joint, end: Point) -> bool:

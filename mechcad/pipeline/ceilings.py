@@ -13,6 +13,7 @@ from mechcad.mechanism import Mechanism
 _THICKEST = {"laser": 25.0, "print": 60.0, "machine": 100.0}  # mm
 _WIDEST = 500.0
 _SAME = 1e-6
+_TIE_DIGITS = 4
 
 
 def ceilings(
@@ -56,13 +57,14 @@ def _largest_pins(mechanism: Mechanism, brief: Brief, layout: Layout, needs: dic
     for link in mechanism.links[1:]:
         joints = {name: j for name, j in mechanism.joints_of(link).items() if now.get(name) in room and not j.slides}
         apart |= {(a, b): math.dist(joints[a].at, joints[b].at) for a, b in permutations(joints, 2)}
-    most = {name: max(room) for name, _ in apart}
+    sharing = {name for name, _ in apart}
+    most = {name: max(room) for name in now if name in sharing}  # in the layout's order, which settles the ties
 
     def crowded(name: str) -> bool:
         return any(room[most[a]] + room[most[b]] > distance for (a, b), distance in apart.items() if a == name)
 
     smallest = min(now.values(), default=0)
     while giving := [name for name, size in most.items() if size > smallest and crowded(name)]:
-        name = max(giving, key=lambda name: most[name] / needs.get(name, now[name]))
+        name = max(giving, key=lambda name: round(most[name] / needs.get(name, now[name]), _TIE_DIGITS))
         most[name] = max(size for size in room if size < most[name])
     return most
