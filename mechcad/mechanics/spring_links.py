@@ -62,7 +62,7 @@ def _barrel_end_first(spring: PlacedSpring, loads: Loads) -> list[Point]:
     mean_poses = loads.machine.mover.poses(np.interp(shares, (0, 1), mechanism.span)).mean(axis=0)
 
     def rank(end: Point) -> tuple[float, bool, float]:
-        depth = carry(mean_poses[mechanism.links.index(end.link)], end.at) @ down
+        depth = float(carry(mean_poses[mechanism.links.index(end.link)], end.at) @ down)
         return round(depth, LENGTH_DIGITS), end.link != GROUND, -mechanism.length_of(end.link)
 
     return sorted(spring.ends, key=rank)

@@ -21,11 +21,11 @@ from mechcad.layout.planar.pins import Feature, Pin
 from mechcad.layout.planar.room import BOX, Slab
 from mechcad.layout.planar.site import Site
 from mechcad.layout.planar.sweep import Footprint, spot
+from mechcad.layout.view import DRAWING_NOISE
 from mechcad.mechanism import GROUND
 
 FRONT = " front"
 SLIMMEST = 4  # length over width: holes more nearly in line than this hold the frame badly
-ASKEW = 1.4  # a frame at a slant must be this much smaller than one square to the page
 _MOUNT_SHARE = 0.5  # of the largest pivot's diameter: four such screws have its section
 _SECTORS = 12  # directions in which a post is looked for
 
@@ -172,7 +172,8 @@ class _Ground:
         beyond = max(each.radius + math.dist(*np.reshape(each.shape.bounds, (2, 2))) / 2 for each in self.taken)
         growth = np.ceil([*(self.margin * np.array([0.8, 1.4, 2.2, 3.4])), beyond + self.margin])
         xs, ys = (
-            np.r_[a - growth, a + np.ceil(b - a) + growth] for a, b in ((low.real, high.real), (low.imag, high.imag))
+            np.r_[a - growth, a + np.ceil(b - a - DRAWING_NOISE) + growth]
+            for a, b in ((low.real, high.real), (low.imag, high.imag))
         )
         grid = (xs[:, None] + 1j * ys) * along
         allowed = self.allowed(grid.ravel(), height)
@@ -184,9 +185,9 @@ class _Ground:
             length, width = xs[right] - xs[left], ys[top] - ys[bottom]
             if penalty < math.inf:
                 slimness = max(1, length / width / SLIMMEST, width / length / SLIMMEST)
-                cost = length * width * (1 + penalty) * slimness**2 * (1 if along == 1 else ASKEW)
+                cost = length * width * (1 + penalty) * slimness**2
                 corners = _corners(complex(xs[left], ys[bottom]), complex(xs[right], ys[top]))
-                yield cost, tuple(corner * along for corner in corners), along
+                yield round(cost), tuple(corner * along for corner in corners), along
 
 
 def _bounds(places: Array) -> tuple[complex, complex]:
@@ -198,11 +199,11 @@ def _corners(low: complex, high: complex) -> tuple[complex, ...]:
 
 
 def _directions(nodes: list[complex]) -> list[complex]:
-    """Square to the page, or along one of the longest sides of the pivots' hull."""
+    """Along the standard x axis, or along one of the longest sides of the pivots' hull."""
     corners = hull(nodes)
     sides = sorted((b - a for a, b in zip(corners, (*corners[1:], corners[0]), strict=True) if b != a), key=abs)
     angles = dict.fromkeys(
-        [0.0, *(round((cmath.phase(side) + TURN / 8) % (TURN / 4) - TURN / 8, 9) for side in sides[-2:])]
+        [0.0, *(round((cmath.phase(side) + TURN / 8) % (TURN / 4) - TURN / 8, 5) for side in sides[-2:])]
     )
     return [cmath.rect(1, angle) for angle in angles]
 

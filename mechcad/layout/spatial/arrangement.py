@@ -24,11 +24,10 @@ from mechcad.layout.spatial.prisms import are_parallel, cross, lies_flat
 from mechcad.layout.spatial.shafts import ShaftJoint
 from mechcad.layout.spatial.site import Site
 from mechcad.layout.spatial.struts import StrutJoint, strut_ends
+from mechcad.layout.view import DRAWING_NOISE
 from mechcad.mechanism import GROUND, Mechanism
 
 Choices = tuple[int, ...]
-
-_NOISE = 1e-6  # mm
 
 # Costs are in pin diameters of bar.
 _POST = 0.7
@@ -131,7 +130,9 @@ class Arranger:
         blocks = [block for joint in joints.values() for block in joint.hardware]
         blocks += [block for hub in hubs for block in hub.blocks] + [block for bar in bars for block in bar.blocks]
         solid = [block for block in blocks if block.kind in (Kind.BODY, Kind.HARDWARE) or block.link == GROUND]
-        floor = math.floor(Sweep(solid, self.mechanism.links, poses).lowest(up).min() - headroom(self.gauge) + _NOISE)
+        floor = math.floor(
+            Sweep(solid, self.mechanism.links, poses).lowest(up).min() - headroom(self.gauge) + DRAWING_NOISE
+        )
         drop, small_base = choices[self.slices[Site]] or (0, 0)
         floor -= math.ceil(drop * self.gauge.step)
         members = [block for bar in bars for block in bar.blocks]

@@ -15,6 +15,7 @@ from mechcad.layout.spatial.blocks import Block, Kind
 from mechcad.layout.spatial.gauge import Gauge, rounded_up
 from mechcad.layout.spatial.kit import BEYOND, TAP_DRILLS, Kit, bored
 from mechcad.layout.spatial.prisms import Prism, moved, placed_at
+from mechcad.layout.view import DRAWING_NOISE
 from mechcad.mechanism import GROUND
 
 BASE = "base"
@@ -122,5 +123,5 @@ def _smallest_box(points: Array, ways: list[Array], up: Array, level: float) -> 
         place = placed_at(level * up, way, up)
         plan = points @ place[:3, :2]
         place[:3, 3] += place[:3, :2] @ plan.min(axis=0)
-        boxes.append((place, np.ceil(np.ptp(plan, axis=0) - 1e-9)))
+        boxes.append((place, np.ceil(np.ptp(plan, axis=0) - DRAWING_NOISE)))
     return min(boxes, key=lambda box: box[1].prod())

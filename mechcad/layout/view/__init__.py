@@ -21,6 +21,7 @@ from mechcad.layout.view.posing import posed, with_carriages
 from mechcad.layout.view.restoring import restored
 from mechcad.mechanism import GROUND, OBSTACLES, Joint, Mechanism
 
+DRAWING_NOISE = 0.002  # mm that a length may gain when a turned drawing's numbers are rounded
 # Rounding takes away the noise of the change of view, so that every view breaks a tie in the same way.
 _PLACE_DIGITS = 8
 _DIRECTION_DIGITS = 11
