@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from mechcad.layout.parts import Part
+from mechcad.layout.planar.branches import branches_of
 from mechcad.layout.planar.forms import Panel
 from mechcad.layout.planar.frame import FRONT
 from mechcad.layout.planar.joinery import Fastening, thickness_of
-from mechcad.layout.planar.ordering import TOP, ZERO, Ordering, Rule, lowest_heights, option_taken
+from mechcad.layout.planar.ordering import TOP, ZERO, Rule, lowest_heights, option_taken
 from mechcad.layout.planar.pins import Pin
 from mechcad.layout.planar.rules import AHEAD, BACK, BOTH, Ends, Plan, Rules, nodes
 from mechcad.layout.planar.site import Site
+from mechcad.layout.planar.windows import Found, Wishes, find_heights
 
 _ROUNDS = 4  # of searching again because a screw's stock length needs more room than was kept for it
 
@@ -97,7 +99,7 @@ def least_ends(rules: Rules) -> dict[Pin, Ends]:
 
 def is_possible(site: Site, plan: Plan) -> bool:
     rules = Rules(site, plan)
-    return Ordering([*rules.fixed, *rules.of_ends(least_ends(rules))]).holds()
+    return bool(find_heights([*rules.fixed, *rules.of_ends(least_ends(rules))], Wishes(), branches_of(rules)))
 
 
 def find_layers(site: Site, plan: Plan) -> Layers | list[Rule]:
@@ -127,8 +129,7 @@ def find_layers(site: Site, plan: Plan) -> Layers | list[Rule]:
     return [*rules.fixed, *rules.of_ends(ends)]
 
 
-def _search(rules: Rules, heads: list[Rule]) -> tuple[dict[str, float], list[Rule]] | None:
-    """Heights, and the wishes that they grant."""
+def _search(rules: Rules, heads: list[Rule]) -> Found | None:
     pins, front = [pin for pin, _ in rules.pins], rules.plan.frame.front
     moving = [pin for pin in pins if not pin.anchor]
     first = [*rules.touching, *(Rule([[(ZERO, nodes(pin.name)[0], 0.0)]]) for pin in moving)]
@@ -143,14 +144,8 @@ def _search(rules: Rules, heads: list[Rule]) -> tuple[dict[str, float], list[Rul
     from_the_back = [Rule(rule.options[:1]) for rule in heads]
     asked = rules.plan.heads
     turned = [Rule([rule.options[asked[p.name]]]) for p, rule in zip(pins, heads, strict=True) if p.name in asked]
-    ordering = Ordering([*rules.fixed, *heads, *turned], [*first, *short, *from_the_back])
-    if not ordering.holds():
-        return None
-    granted = ordering.grant(first)
-    ordering.lower(2 * rules.gap)
-    granted += ordering.grant(short)
-    ordering.grant(from_the_back)
-    return ordering.heights(), [wish for wish in granted if isinstance(wish, Rule)]
+    wishes = Wishes(first, 2 * rules.gap, short, from_the_back)
+    return find_heights([*rules.fixed, *heads, *turned], wishes, branches_of(rules))
 
 
 def _no_longer(pin: Pin, span: float) -> Rule:

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
+import numpy as np
 import z3
 
 Edge = tuple[str, str, float]  # (a, b, rise): height[b] >= height[a] + rise
@@ -18,6 +19,7 @@ _UNIT = 1e-3  # mm: the solver counts in whole numbers of these
 _DECIDING, _IMPROVING = 3_000_000, 300_000
 _SPARSE, _DENSE = 1, 3  # Z3's two solvers for difference logic; the second does better on the hardest questions
 _MOST_SPARED = 40
+_FAR_BELOW = -(10**12)  # units
 
 
 class Cause(IntEnum):
@@ -145,28 +147,30 @@ class Ordering:
         return f"(assert (or false{excuses}{options}))"
 
 
+def is_met(option: Option, heights: Mapping[str, float]) -> bool:
+    return all(heights[b] - heights[a] > rise - _UNIT for a, b, rise in option)
+
+
 def option_taken(rule: Rule, heights: Mapping[str, float]) -> int:
     """The first option that these heights satisfy."""
-    return next(
-        index
-        for index, option in enumerate(rule.options)
-        if all(heights[b] - heights[a] > rise - _UNIT for a, b, rise in option)
-    )
+    return next(index for index, option in enumerate(rule.options) if is_met(option, heights))
 
 
 def lowest_heights(edges: Sequence[Edge]) -> dict[str, float] | None:
     """None if the edges contradict each other. Whatever nothing holds up is far below ZERO."""
-    steps = [(a, b, round(rise / _UNIT)) for a, b, rise in edges]
-    heights = {node: -(10**12) for edge in edges for node in edge[:2]} | {ZERO: 0}
-    for _ in range(len(heights) + 1):
-        raised = False
-        for a, b, rise in steps:
-            if heights[a] + rise > heights[b]:
-                heights[b], raised = heights[a] + rise, True
-        if heights[ZERO] > 0:
+    names = list(dict.fromkeys([ZERO, *(node for edge in edges for node in edge[:2])]))
+    index = {name: number for number, name in enumerate(names)}
+    steps = np.array([(index[a], index[b], round(rise / _UNIT)) for a, b, rise in edges], np.int64)
+    lower, upper, rises = steps.reshape(-1, 3).T
+    heights = np.full(len(names), _FAR_BELOW, np.int64)
+    heights[index[ZERO]] = 0
+    for _ in range(len(names) + 1):
+        before = heights.copy()
+        np.maximum.at(heights, upper, before[lower] + rises)
+        if heights[index[ZERO]] > 0:
             return None
-        if not raised:
-            return {node: round(height * _UNIT, 6) for node, height in heights.items()}
+        if (heights == before).all():
+            return {name: round(height * _UNIT, 6) for name, height in zip(names, heights.tolist(), strict=True)}
     return None
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from mechcad.findings import NoAnswer
 from mechcad.geometry import TURN
+from mechcad.layout.planar.branches import branches_of
 from mechcad.layout.planar.drive import Drive, from_behind, front_grips
 from mechcad.layout.planar.forms import Form, Panel, crankshaft, forked, one_plate, shaped, stepped
 from mechcad.layout.planar.frame import plan_frame
@@ -19,6 +20,7 @@ from mechcad.layout.planar.rules import Plan, Rules
 from mechcad.layout.planar.sequence import assembly_order
 from mechcad.layout.planar.site import Site
 from mechcad.layout.planar.sweep import Footprint
+from mechcad.layout.planar.windows import widening
 from mechcad.mechanism import GROUND
 
 _MOST_SHAPES = 8  # of one link that the solver chooses between
@@ -128,9 +130,12 @@ class Search:
             rules = Rules(self.site, plan, [form for forms in choices.values() for form in forms[1:]])
             groups = [[form.name for form in forms] for forms in choices.values()]
             stated = [*rules.fixed, *rules.of_ends(least_ends(rules)), *failed]
-            ordering = Ordering(stated, (), groups)
             kept = {form.name: link for link, form in plan.forms.items() if link not in choices}
-            if not ordering.holds(kept):
+            for some in widening(stated, branches_of(rules)):
+                ordering = Ordering(some, (), groups)
+                if not (holds := ordering.holds(kept)) and ordering.refuted:
+                    break
+            if not holds:
                 if not (blamed := [kept[str(name)] for name in ordering.culprits(kept)]):
                     self._failure = self._failure if failed else Tangled(stated, groups + [[name] for name in kept])
                     return
