@@ -15,13 +15,14 @@ import numpy as np
 
 from mechcad.geometry import Array
 from mechcad.kinematics.planar.coupler_curves import dot
-from mechcad.synthesis.descent import damped_step, iterate
+from mechcad.synthesis.descent import Linear, Model, corrected_step, iterate
 from mechcad.synthesis.path.limits import Limits
 from mechcad.synthesis.path.linkages import UNKNOWNS, Linkages
 from mechcad.synthesis.path.target import Target
 
 INSET = 2e-5  # the polish aims this far inside each limit, since a penalty always gives a little
 PROBE = 1e-7
+SPAN = UNKNOWNS - 1  # the last unknown
 DETOUR_HANDICAP = 3
 LONG_ROW = 2000  # points: beyond this the rows are few, and SciPy's linear-time method repays its loading
 
@@ -45,9 +46,14 @@ class Objective(Limits):
     def excess(self, linkages: Linkages) -> Array:
         return self.stiffness * (INSET - self.margins(linkages))
 
+    def penalty_terms(self, linkages: Linkages) -> tuple[Array, Array]:
+        """The misses of the fixed pivots along x and y, and the excesses."""
+        offsets = self.pull * self.offsets(linkages)
+        return np.hstack([offsets.real, offsets.imag]), self.excess(linkages)
+
     def penalties(self, linkages: Linkages) -> Array:
-        broken = np.maximum(self.excess(linkages), 0)
-        return np.sum(broken**2, axis=1) + self.pull**2 * np.sum(abs(self.offsets(linkages)) ** 2, axis=1)
+        pulls, excess = self.penalty_terms(linkages)
+        return np.sum(np.maximum(excess, 0) ** 2, axis=1) + np.sum(pulls**2, axis=1)
 
     def costs(self, linkages: Linkages) -> Array:
         return np.nan_to_num(self.errors(linkages) ** 2 + self.penalties(linkages), nan=np.inf)
@@ -81,22 +87,17 @@ def _step(objective: Objective, linkages: Linkages, damping: Array) -> Linkages:
 
 def _solve(normal: Array, linkages: Linkages, objective: Objective, damping: Array) -> Array:
     """The step [row, UNKNOWNS] that is best for the linearised misses and margins."""
+    shapes = replace(linkages, phases=linkages.phases[:, :0])  # the penalties do not depend on the phases
+    probes = PROBE * np.eye(UNKNOWNS + 1, UNKNOWNS, k=-1)
+    probes[:, SPAN] *= objective.free_span
+    copies = shapes[np.repeat(np.arange(len(shapes)), len(probes))]
+    probed = objective.penalty_terms(copies.stepped(np.tile(probes, (len(shapes), 1))))
+    pulls, excess = (
+        Linear.by_differences(terms.reshape(len(shapes), len(probes), terms.shape[1]), PROBE) for terms in probed
+    )
     hessian = normal[:, :-1, :-1] + damping[:, None, None] * np.eye(UNKNOWNS)
-    gradient = normal[:, :-1, -1].copy()
-    for column, offset in zip((0, 6), objective.offsets(linkages).T, strict=False):
-        pair = [column, column + 1]
-        hessian[:, pair, pair] += objective.pull**2
-        gradient[:, pair] += objective.pull**2 * np.stack([offset.real, offset.imag], axis=1)
-    probes = PROBE * np.eye(UNKNOWNS + 1, UNKNOWNS)
-    probes[:, 10] *= objective.free_span
-    copies = replace(linkages, phases=linkages.phases[:, :0])[np.repeat(np.arange(len(linkages)), len(probes))]
-    values = objective.excess(copies.stepped(np.tile(probes, (len(linkages), 1))))
-    values = values.reshape(len(linkages), len(probes), -1)
-    excess, slopes = values[:, -1], (values[:, :-1] - values[:, -1:]) / PROBE
-    steps = damped_step(hessian, gradient, excess, slopes)
-    # Limits are curved, so a long step along one leaves it. A second-order correction steps back on.
-    excess = objective.excess(linkages.stepped(steps)) - (steps[:, None] @ slopes)[:, 0]
-    return damped_step(hessian, gradient, excess, slopes, steps)
+    model = Model(hessian, normal[:, :-1, -1], pulls, excess)
+    return corrected_step(model, lambda steps: objective.penalty_terms(shapes.stepped(steps)))
 
 
 def retimed(linkages: Linkages, target: Target, passes: int = 1) -> Linkages:
