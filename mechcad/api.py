@@ -140,8 +140,8 @@ def build(
     formats, design = _formats(only), _loaded(design)
     target = Path("outputs", file_stem(design.name)) if folder is None else Path(folder)
     require_writable(target)
-    run = pipeline.make_solids(_solved(design, pick, _search))
-    return Result(pipeline.export(pipeline.check_interference(run, progress=progress), target, formats))
+    run = pipeline.make_and_check(_solved(design, pick, _search), progress=progress)
+    return Result(pipeline.export(run, target, formats))
 
 
 def check(
@@ -171,13 +171,11 @@ def check(
     files = [Path(each) for each in subjects if isinstance(each, str | os.PathLike) and is_solid_file(each)]
     if files and len(files) == len(subjects):
         run = Run(files[0].stem) if design is None else _solved(design, pick, _search)
-        run = pipeline.read_solids(run, files)
-    elif len(subjects) == 1 and design is None:
-        run = pipeline.make_solids(_solved(subjects[0], pick, _search))
-    else:
-        remedy = "Give one design, one STEP file (perhaps with --design), or a set of STL files."
-        raise InputError(error("bad-subject", "These files cannot be checked together.", remedy))
-    return Result(pipeline.check_interference(run, clearance, progress))
+        return Result(pipeline.check_interference(pipeline.read_solids(run, files), clearance, progress))
+    if len(subjects) == 1 and design is None:
+        return Result(pipeline.make_and_check(_solved(subjects[0], pick, _search), clearance, progress))
+    remedy = "Give one design, one STEP file (perhaps with --design), or a set of STL files."
+    raise InputError(error("bad-subject", "These files cannot be checked together.", remedy))
 
 
 def solution_region(design: Design | Source) -> "Region":

@@ -38,6 +38,11 @@ def dot(a: Array, b: Array) -> Array:
     return np.einsum("...i,...i->...", a, b)
 
 
+def cross(a: Array, b: Array) -> Array:
+    """Of vectors [..., 3]. On small arrays, np.cross takes several times as long."""
+    return a[..., [1, 2, 0]] * b[..., [2, 0, 1]] - a[..., [2, 0, 1]] * b[..., [1, 2, 0]]
+
+
 def unit(vectors: ArrayLike) -> Array:
     array = np.asarray(vectors, float)
     return array / np.linalg.norm(array, axis=-1, keepdims=True)

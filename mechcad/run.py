@@ -37,6 +37,7 @@ class Run:
     picked: bool = False  # by the user
     loads: "Loads | None" = None  # on the chosen candidate; after a layout, with its parts' own masses
     without_springs: "Mechanism | None" = None  # the chosen one, before a build added its springs as links
+    room_for_play: float = 0.0  # mm, where a first layout left too little
     layout: "Layout | None" = None
     masses: "dict[str, MassProperties]" = field(default_factory=dict)  # of each link as built, with or without loads
     strength: "Strength | None" = None  # None if nothing loads the parts

@@ -80,7 +80,8 @@ def test_masses_agree_with_the_formulas_for_a_turned_box():
 def test_with_no_load_the_sizes_stay_and_the_summary_says_so():
     run = made(LAMBDA)
     assert "Strength: not checked" in summary(run)
-    assert report(run)["strength"] == {"checked": False, "min_safety": None, "checks": []}
+    assert report(run)["strength"].items() >= {"checked": False, "min_safety": None}.items()
+    assert report(run)["strength"]["checks"] == []
     assert run.layout.sizes == made(LAMBDA, 0.5).layout.sizes
     assert all(0.001 < body.mass < 0.2 for body in run.masses.values())
 

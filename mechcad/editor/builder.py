@@ -74,10 +74,8 @@ class Builder:
 def _build(run: Run, folder: Path, tell: Callable[..., None]) -> None:
     require_writable(folder)
     tell(step="Making the parts")
-    run = pipeline.make_solids(run)
     checking = "Checking for clashes"
-    tell(step=checking)
-    run = pipeline.check_interference(run, progress=lambda done, total: tell(step=checking, done=done, total=total))
+    run = pipeline.make_and_check(run, progress=lambda done, total: tell(step=checking, done=done, total=total))
     tell(step="Writing the files")
     tell(built=build_view(pipeline.export(run, folder, FORMATS)))
 

@@ -8,15 +8,17 @@ from typing import TypeVar
 from mechcad.cad.assembly import Body
 from mechcad.findings import Progress
 from mechcad.geometry import carry, vec
-from mechcad.interference.clearance import with_clearances
+from mechcad.interference.clearance import Stacked, with_clearances
 from mechcad.interference.collision import find_clash
 from mechcad.interference.confines import Box, find_strays
 from mechcad.interference.overlap import Undecidable
 from mechcad.interference.scene import MovingScene, Pair, Scene
 from mechcad.interference.standing import with_standing_gaps
+from mechcad.interference.touching import with_touches
 from mechcad.interference.verdict import Clash, Undecided, Verdict
 from mechcad.interference.workers import run_jobs
 from mechcad.kinematics.motion import Mover
+from mechcad.mechanics.looseness import Looseness
 
 AnyScene = TypeVar("AnyScene", bound=Scene)
 
@@ -30,10 +32,13 @@ def check_motion(
     workers: int | None = None,
     within: Box | None = None,
     confined: Sequence[int] = (),
+    loose: Looseness | None = None,
+    stacked: Stacked | None = None,
 ) -> Verdict:
     """Checks every pair at every input in the mechanism's range. Pairs nearer than `clearance` are near misses.
 
-    The bodies whose indices are `confined` must stay `within` a box.
+    The bodies whose indices are `confined` must stay `within` a box. With `loose`, it also finds the gaps that could
+    close. `stacked` says whether two bodies are held apart on one pin.
     """
     scene = MovingScene(bodies, mover)
     if scene.timeline.lost is not None:
@@ -41,7 +46,8 @@ def check_motion(
         return Verdict(len(bodies), undecided=(Undecided(("the moving parts", "each other"), reason),))
     verdict, unclear = _decide_all(find_clash, scene, progress, workers)
     verdict = replace(verdict, strays=find_strays(scene, within, confined) if within else ())
-    return with_clearances(verdict, scene, unclear, clearance)
+    verdict = with_clearances(verdict, scene, unclear, clearance, stacked)
+    return with_touches(verdict, scene, unclear, loose) if loose else verdict
 
 
 def check_static(

@@ -1,5 +1,6 @@
 """How near the bodies of different links come to each other, leaving out the fits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from mechcad.mechanism import OBSTACLES
 FIT = 0.75  # mm: parts that stay this near each other through the whole motion form a fit
 LOOKS = 4  # inputs at which that is tried
 SLACK = 0.05  # mm: the clearance curve is no more exact than this
+Stacked = Callable[[int, int], bool]
 
 
 @dataclass
@@ -26,8 +28,10 @@ class _Entry:
     marks: Array
 
 
-def with_clearances(verdict: Verdict, scene: MovingScene, skipped: set[Pair], clearance: float) -> Verdict:
-    """`skipped` holds the pairs that are not clear."""
+def with_clearances(
+    verdict: Verdict, scene: MovingScene, skipped: set[Pair], clearance: float, stacked: Stacked | None = None
+) -> Verdict:
+    """`skipped` holds the pairs that are not clear. Those that are `stacked` on one pin have no gap to measure."""
     grid = scene.timeline.grid
     entries: list[_Entry] = []
     curve, fits = np.full(len(grid), np.inf), 0
@@ -36,7 +40,10 @@ def with_clearances(verdict: Verdict, scene: MovingScene, skipped: set[Pair], cl
     while searched < min(curve.max() - SLACK, scene.pairs[1].max(initial=-1)):
         for pair, apart in scene.pairs_within(radius, searched):
             if pair not in skipped and scene.bodies[pair[0]].link != scene.bodies[pair[1]].link:
-                entry, fit = _enter(Passage(scene, pair), apart)
+                passage = Passage(scene, pair)
+                entry, fit = _enter(passage, apart)
+                if stacked and stacked(*pair) and (passage.steady or passage.symmetry.rank > 1):
+                    entry = None
                 entries += [entry] if entry else []
                 fits += fit
         searched, radius = radius, 2 * radius
@@ -59,7 +66,7 @@ def with_clearances(verdict: Verdict, scene: MovingScene, skipped: set[Pair], cl
 def _enter(passage: Passage, apart: float) -> tuple[_Entry | None, bool]:
     """What to measure of a pair, if anything, and whether it is a fit."""
     floor = max(apart, float(passage.floors.min())) if passage.symmetry.rank else apart
-    fit = floor <= FIT and _is_fit(passage, floor)
+    fit = is_fit(passage, floor)
     if not fit:
         course = Course(passage, "plain")
     elif passage.crossing_faces and passage.symmetry.centre is not None and not passage.symmetry.slides:
@@ -71,8 +78,10 @@ def _enter(passage: Passage, apart: float) -> tuple[_Entry | None, bool]:
     return _Entry(course, floor, np.maximum(course.bounds[on_grid], floor), marks), fit
 
 
-def _is_fit(passage: Passage, floor: float) -> bool:
+def is_fit(passage: Passage, floor: float) -> bool:
     """An obstacle is no part of a joint, so it fits only what it touches."""
+    if floor > FIT:
+        return False
     outsider = any(passage.scene.bodies[index].link == OBSTACLES for index in passage.pair)
     limit = NEAR + sum(skin.error for skin in passage.skins) if outsider else FIT
     a, b = passage.shadows

@@ -22,6 +22,10 @@ class Gauge:
         """0 where the meshes cross."""
         return max(self._measure(placement).min_distance, 0.0)
 
+    def nearest(self, placement: Array) -> list[Array]:
+        """The nearest point of each mesh to the other."""
+        return list(self._measure(placement).nearest_points)
+
     def exact_gap(self, a: Skin, b: Skin, placement: Array) -> tuple[float, Array]:
         """The distance between the exact faces that the meshes show to be nearest, and the point midway."""
         result = self._measure(placement)

@@ -6,12 +6,14 @@ from typing import TypeVar
 from mechcad import units
 from mechcad.findings import Finding, error, listing, warning
 from mechcad.geometry import Vec
-from mechcad.interference.verdict import Clash, Gap, Stray, Undecided, Verdict
+from mechcad.interference.verdict import Clash, Gap, Stray, Touch, Undecided, Verdict
 from mechcad.mechanism import Mechanism
 
 Item = TypeVar("Item")
 
 SHOWN = 20  # of each kind; the report's `interference` lists them all
+TOUCHES_SHOWN = 3
+NOTABLE = 0.005  # mm
 SAFE_GAP = 0.2  # mm; the meshes alone settle a gap this wide
 
 
@@ -25,14 +27,15 @@ def verdict_findings(verdict: Verdict, mechanism: Mechanism | None, has_range: b
         *_capped(verdict.undecided, _undecided, "are undecided"),
         *([_outside(verdict.strays, mechanism)] if verdict.strays else []),
         *_capped(verdict.near_misses, lambda gap: _near_miss(gap, mechanism), "come too near"),
+        *_capped(verdict.touches, lambda touch: _may_touch(touch, mechanism), "may touch", TOUCHES_SHOWN),
     ]
 
 
-def _capped(items: Sequence[Item], word: Callable[[Item], Finding], predicate: str) -> list[Finding]:
-    if len(items) <= SHOWN + 1:
+def _capped(items: Sequence[Item], word: Callable[[Item], Finding], predicate: str, most: int = SHOWN) -> list[Finding]:
+    if len(items) <= most + 1:
         return [word(item) for item in items]
-    shown = [word(item) for item in items[:SHOWN]]
-    message = f"{len(items) - SHOWN} more pairs {predicate}."
+    shown = [word(item) for item in items[:most]]
+    message = f"{len(items) - most} more pairs {predicate}."
     return [*shown, Finding(shown[0].level, shown[0].code, message, "The report lists them all, under `interference`.")]
 
 
@@ -69,6 +72,20 @@ def _near_miss(gap: Gap, mechanism: Mechanism | None) -> Finding:
     when = f" when the input is {mechanism.input_text(gap.input)}" if mechanism and gap.input is not None else ""
     message = f"{_parts(gap.parts)} come within {_figure(round(gap.clearance, 3))} at {_place(gap.at)}{when}."
     return warning("near-miss", message)
+
+
+def _may_touch(touch: Touch, mechanism: Mechanism | None) -> Finding:
+    gap = touch.gap
+    when = f" when the input is {mechanism.input_text(gap.input)}" if mechanism and gap.input is not None else ""
+    causes = {"the play in the joints": touch.play, "the tilt of a loaded pin": touch.sway}
+    amounts = [f"{cause} ({_figure(amount)})" for cause, amount in causes.items() if amount > NOTABLE]
+    message = (
+        f"{_parts(gap.parts)} may touch. They are {_figure(gap.clearance)} apart at {_place(gap.at)}{when}, "
+        f"and {listing(amounts)} can close that gap."
+    )
+    closer = 'a smaller fabrication.clearance or fabrication.process = "machine"'
+    cure = "Move them further apart" if touch.play > touch.sway else "Use thicker parts or a larger pin"
+    return warning("may-touch", message, f"{cure}, or get closer fits with {closer}.")
 
 
 def _parts(names: tuple[str, str]) -> str:

@@ -66,9 +66,13 @@ class Scene:
         return box_round((transform @ box_corners(*skin.bounds))[:3].T)
 
     @cached_property
+    def boxes(self) -> Array:
+        return np.reshape([self.box(index) for index in range(len(self.bodies))], (-1, 2, 3))
+
+    @cached_property
     def pairs(self) -> tuple[Array, Array]:
         """Every pair [n, 2], and a lower bound on its distance [n], nearest first. At 0 their boxes overlap."""
-        low, high = np.reshape([self.box(index) for index in range(len(self.bodies))], (-1, 2, 3)).swapaxes(0, 1)
+        low, high = self.boxes.swapaxes(0, 1)
         a, b = np.triu_indices(len(low), 1)
         apart = np.linalg.norm(np.maximum(np.maximum(low[a] - high[b], low[b] - high[a]), 0), axis=1)
         order = np.argsort(apart, kind="stable")

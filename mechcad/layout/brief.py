@@ -29,7 +29,8 @@ class Brief:
 
     `cylinders` names the slides whose two links are a bought part. `motor` names the stepper or servo that the loads
     call for; without one the layout takes a size to suit its pins. `gravity` tells a spatial machine which way
-    is down.
+    is down. `sway` is the room to leave between any two parts for the tilt of loaded pins, and `play` the further room
+    for the play in the joints, which in a planar linkage lies in its plane.
     """
 
     fabrication: Fabrication = field(default_factory=Fabrication)
@@ -39,3 +40,5 @@ class Brief:
     cylinders: Mapping[str, Cylinder] = field(default_factory=dict)
     motor: str = ""
     gravity: Vec = (0.0, 0.0, 0.0)
+    sway: float = 0.0
+    play: float = 0.0

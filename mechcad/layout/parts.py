@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from mechcad.catalogue.materials import Material
@@ -81,6 +82,21 @@ class Layout:
     layers: Mapping[str, int] = field(default_factory=dict)
     settings: Mapping[str, tuple[Instance, ...]] = field(default_factory=dict)
     structure: Structure = field(default_factory=Structure)
+    gap: float = 0.0  # that it keeps between parts that pass each other
+
+    def stacked(self, first: int, second: int) -> bool:
+        """Whether one instance is hardware of a pin that the other is on too, such as a nut and a plate."""
+        if max(first, second) >= len(self.instances):
+            return False
+        pair = self.instances[first], self.instances[second]
+        return any(
+            a.joint and (a.joint == b.joint or (a.joint, b.link, b.part.name) in self._seats)
+            for a, b in (pair, pair[::-1])
+        )
+
+    @cached_property
+    def _seats(self) -> set[tuple[str, str, str]]:
+        return {(pin.name, seat.link, seat.part) for pin in self.structure.pins for seat in pin.seats}
 
     @property
     def parts(self) -> dict[Part, int]:

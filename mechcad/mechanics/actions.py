@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mechcad.geometry import Array, dot
+from mechcad.geometry import Array, cross, dot
 from mechcad.mechanics.cases import SAME_INPUT, State
 from mechcad.mechanics.equilibrium import wrench
 from mechcad.mechanics.load_case import PlacedLoad, PlacedSpring
@@ -77,7 +77,7 @@ class Actions:
         force = body.mass * (loading.gravity - positions.carried(link, at, 2) * loading.speed**2)
         omega = positions.turned(link, positions.angular(link, 1) * loading.speed, back=True)
         alpha = positions.turned(link, positions.angular(link, 2) * loading.speed**2, back=True)
-        moment = positions.turned(link, alpha @ body.inertia + np.cross(omega, omega @ body.inertia))
+        moment = positions.turned(link, alpha @ body.inertia + cross(omega, omega @ body.inertia))
         return Action(link, at, NEWTONS * force, -NEWTONS * moment)
 
     def _pulls(self, spring: PlacedSpring) -> Iterator[Action]:

@@ -20,7 +20,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from mechcad.geometry import Array, dot, frame
+from mechcad.geometry import Array, cross, dot, frame
 from mechcad.kinematics.planar.groups import split_into_dyads
 from mechcad.kinematics.positions import Positions
 from mechcad.mechanism import GROUND, Joint, Mechanism
@@ -61,7 +61,7 @@ Reactions = dict[tuple[str, str], Reaction]  # by joint and link
 
 
 def wrench(place: Array, force: Array, moment: Array | float = 0.0) -> Array:
-    return np.concatenate(np.broadcast_arrays(force, np.cross(place, force) + moment), axis=-1)
+    return np.concatenate(np.broadcast_arrays(force, cross(place, force) + moment), axis=-1)
 
 
 class Group:
@@ -88,7 +88,7 @@ class Group:
 
     def reactions(self, wrenches: Array) -> Array:
         force = wrenches[..., :3]
-        moment = (wrenches[..., 3:] - np.cross(self.centre, force)) / self.size
+        moment = (wrenches[..., 3:] - cross(self.centre, force)) / self.size
         loads = force @ self._rows[:, :3].T + moment @ self._rows[:, 3:].T
         unknowns = -np.einsum("...ur,...r->...u", self.inverse, loads.reshape(*loads.shape[:-2], self._equations))
         reactions = np.zeros((*unknowns.shape[:-1], len(self.pairs), 6))
@@ -106,7 +106,7 @@ class Group:
         """[..., unknown, link × row]."""
         directions = self.frames[..., self._owners, self._components % 3, :]
         forces = directions * (self._components < MX)[:, None]
-        moments = directions - forces + np.cross((self.places - self.centre)[..., self._owners, :], forces) / self.size
+        moments = directions - forces + cross((self.places - self.centre)[..., self._owners, :], forces) / self.size
         columns = (forces @ self._rows[:, :3].T + moments @ self._rows[:, 3:].T).mT
         matrix = self.signs[:, None, self._owners] * columns[..., None, :, :]
         matrix = matrix.reshape(*columns.shape[:-2], self._equations, len(self._owners))
@@ -155,7 +155,7 @@ class Group:
             axes = [positions.turned(pair.first, way) for way in frame(z=pair.joint.axis)[:3, :3].T]
         elif pair.joint.slides:
             along = positions.turned(pair.first, positions.axis(pair.name))
-            axes = [np.broadcast_to(plane[:3, 2], along.shape), np.cross(along, plane[:3, 2]), along]
+            axes = [np.broadcast_to(plane[:3, 2], along.shape), cross(along, plane[:3, 2]), along]
         else:
             return np.broadcast_to(plane[:3, :3].T, (*positions.shape, 3, 3))
         return np.stack(axes, axis=-2)

@@ -11,7 +11,7 @@ from collections.abc import Callable, Collection, Iterator
 
 import numpy as np
 
-from mechcad.geometry import Array, dot
+from mechcad.geometry import Array, cross, dot
 from mechcad.kinematics.positions import Positions
 from mechcad.mechanics.equilibrium import Equilibrium, Group, Reactions
 from mechcad.mechanics.fits import Fits
@@ -38,7 +38,7 @@ def contacts(positions: Positions, fits: Fits, reactions: Reactions) -> Iterator
         if planar:
             yield (name, link), force - thrust
             continue
-        couple = np.cross(moment, axis) / fits.spans[name]
+        couple = cross(moment, axis) / fits.spans[name]
         yield from (((name, link), (force - thrust) / 2 + way * couple) for way in (1, -1))
         if joint.type == "revolute":
             yield (name, link), thrust
@@ -87,9 +87,9 @@ def _fold_ratio(balance: Equilibrium, fits: Fits, group: Group) -> Array:
     ends = []
     for links in (group.signs < 0, group.signs > 0):
         spin = np.einsum("lp,...li->...pi", links, angular)
-        ends.append((spin, np.einsum("lp,...li->...pi", links, linear) + np.cross(spin, arms)))
+        ends.append((spin, np.einsum("lp,...li->...pi", links, linear) + cross(spin, arms)))
     (spin_a, shift_a), (spin_b, shift_b) = ends
-    opening = np.cross(spin_b, shift_b) - np.cross(spin_a, 2 * shift_b - shift_a)  # centripetal and Coriolis terms
+    opening = cross(spin_b, shift_b) - cross(spin_a, 2 * shift_b - shift_a)  # centripetal and Coriolis terms
     reactions = balance.passed_on(dict(zip(group.links, np.moveaxis(push, -2, 0), strict=True)))
     ratio = abs(dot(forces, opening).sum(axis=-1)) * yielding(balance.positions, fits, reactions)
     return np.maximum(ratio, LEAST_RATIO)

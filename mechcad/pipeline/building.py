@@ -92,7 +92,7 @@ def _task(run: Run, own: _Own) -> tuple[Job, Brief]:
         own=tuple(body for group in own.groups for body in group),
         actuators=tuple(stock_actuators(machine)) if design.fabrication.drive == "actuator" else (),
     )
-    brief = Brief(design.fabrication, design.require.within, own.keep_outs)
+    brief = Brief(design.fabrication, design.require.within, own.keep_outs, play=run.room_for_play)
     if not loads:
         return job, with_drive_for(job, brief, 0.0, 0.0)
     brief = replace(brief, cylinders=spring_cylinders(loads.loading), gravity=vec(loads.loading.gravity))

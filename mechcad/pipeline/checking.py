@@ -1,27 +1,15 @@
 """From solids, ours or the user's, to a verdict on interference."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
-from pathlib import Path
+from functools import partial, reduce
 
 from mechcad import units
-from mechcad.findings import Progress
+from mechcad.findings import Progress, listing, warning
+from mechcad.interference.verdict import Verdict
+from mechcad.mechanics.cases import Case
+from mechcad.mechanics.machine import AS_DRAWN
 from mechcad.mechanism import OBSTACLES
 from mechcad.run import Run
-
-
-@units.in_own_units
-def read_solids(run: Run, files: Sequence[Path]) -> Run:
-    """Take the solids from the user's files; with a candidate, their sub-assemblies are its links."""
-    if run.design and not run.candidate:
-        return run
-    from mechcad.cad.importing import import_files
-    from mechcad.interference import as_links
-
-    found = import_files(files)
-    bodies = as_links(found.bodies, run.candidate.mechanism) if run.candidate else found.bodies
-    return replace(run, bodies=tuple(bodies)).noting(found.cautions)
 
 
 @units.in_own_units
@@ -31,29 +19,34 @@ def check_interference(run: Run, clearance: float = 0.0, progress: Progress | No
         return run
     from mechcad.cad.assembly import assemble
     from mechcad.interference import check_motion, check_static, verdict_findings
+    from mechcad.mechanics.looseness import Looseness
 
     if not run.candidate:
         verdict = check_static(run.bodies, clearance=clearance, progress=progress)
         return replace(run, verdict=verdict).noting(verdict_findings(verdict, None))
-    mechanism = run.candidate.mechanism
-    within = run.design.require.within if run.design else None
-    check = partial(check_motion, clearance=clearance, progress=progress, within=within, confined=_confined(run))
-    verdict = check(run.bodies, run.candidate.mover)
-    findings = verdict_findings(verdict, mechanism, has_range=hasattr(run.design and run.design.task, "range"))
-    for name, instances in run.layout.settings.items() if run.layout else ():
-        bodies = [*assemble(instances, run.solids, mechanism.links), *run.bodies[len(instances) :]]
-        other = check(bodies, run.candidate.machine.movers[name])
-        findings += [
-            replace(f, message=f"In the setting '{name}': {f.message}") for f in verdict_findings(other, mechanism)
-        ]
-        verdict = replace(
-            verdict,
-            clashes=(*verdict.clashes, *(replace(clash, setting=name) for clash in other.clashes)),
-            undecided=verdict.undecided + other.undecided,
-            strays=verdict.strays + other.strays,
-            closest=min(filter(None, (verdict.closest, other.closest)), key=lambda gap: gap.clearance, default=None),
-        )
-    return replace(run, verdict=verdict).noting(findings)
+    machine, verdicts, findings = run.candidate.machine, [], []
+    mechanism, layout = machine.mechanism, run.layout
+    check = partial(
+        check_motion,
+        clearance=clearance,
+        progress=progress,
+        within=run.design.require.within if run.design else None,
+        confined=_confined(run),
+        stacked=layout.stacked if layout else None,
+    )
+    placed = {AS_DRAWN: run.bodies}
+    for setting, instances in layout.settings.items() if layout else ():
+        placed[setting] = (*assemble(instances, run.solids, mechanism.links), *run.bodies[len(instances) :])
+    for setting, bodies in placed.items():
+        mover = machine.movers[setting]
+        loose = Looseness(Case(mover, machine.fits), run.strength.sway if run.strength else 0.0)
+        verdicts.append(check(bodies, mover, loose=loose).in_setting(setting))
+        own = verdict_findings(verdicts[-1], mechanism, has_range=hasattr(run.design and run.design.task, "range"))
+        findings += [replace(f, message=f"In the setting '{setting}': {f.message}") if setting else f for f in own]
+    if unchecked := [f"'{setting}'" for setting in machine.movers if setting not in placed]:
+        message = f"The file shows one setting, so the parts are not checked in {listing(unchecked)}."
+        findings.append(warning("setting-not-checked", message, "Check the design itself for that."))
+    return replace(run, verdict=reduce(Verdict.joined, verdicts)).noting(findings)
 
 
 def _confined(run: Run) -> list[int]:

@@ -1,5 +1,6 @@
 """Lays the parts out again and again until they carry their loads."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -21,6 +22,11 @@ from mechcad.pipeline.trial import Job, Trial, try_sizes
 _ROUNDS = 16
 _STRIDES = (2.5, 1.2, 1.0)  # the most that a pin grows in one round
 _PLATE_STRIDE = 1.5  # thicker plates lengthen the pins, so they must not overshoot
+_ROOM_ROUNDS = 3
+_GAP_STEP = 0.5  # mm, so that spacers keep to round lengths
+_SWAY_GROWTH = 1.2  # about what the wider gaps add
+_WIDEST_GAP = 0.6  # pin diameters
+_MOST_FOR_ROOM = 1.25  # times the mass
 _STRONGER = {"laser": ("aluminium", "steel"), "print": ("PETG",), "machine": ("steel",)}
 
 
@@ -35,7 +41,24 @@ def size_parts(job: Job, brief: Brief) -> Trial:
             break
         with suppress(NoAnswer):
             trials.append(_grow_or_fork(job, replace(brief, fabrication=fabrication)))
-    return max(trials, key=lambda trial: (min(trial.safety, job.safety), trial.stiff))
+    return _with_room_to_sway(max(trials, key=lambda trial: (min(trial.safety, job.safety), trial.stiff)))
+
+
+def _with_room_to_sway(first: Trial) -> Trial:
+    """Wider gaps lengthen the pins, which then sway more. If that does not settle, the close layout stays."""
+    trial, safety = first, first.job.safety
+    for _ in range(_ROOM_ROUNDS):
+        room = _GAP_STEP * math.ceil(_SWAY_GROWTH * trial.sway / _GAP_STEP)
+        if not trial.holds(safety) or trial.sway <= trial.layout.gap or room > _WIDEST_GAP * trial.layout.sizes.pin:
+            break
+        try:
+            trial = try_sizes(trial.job, replace(trial.brief, sway=room))
+            if trial.sway <= room and not trial.holds(safety):
+                trial = _grow(trial.job, trial.brief)
+        except NoAnswer:
+            break
+    sound = trial.holds(safety) and not any(finding.code == "in-the-way" for finding in trial.layout.findings)
+    return trial if sound and trial.sway <= trial.layout.gap and trial.mass <= _MOST_FOR_ROOM * first.mass else first
 
 
 def with_drive_for(job: Job, brief: Brief, effort: float, speed: float) -> Brief:

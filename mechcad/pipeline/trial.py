@@ -75,6 +75,10 @@ class Trial:
         return self.strength.min_safety if self.strength else math.inf
 
     @property
+    def sway(self) -> float:
+        return self.strength.sway if self.strength else 0.0
+
+    @property
     def mass(self) -> float:
         return sum(body.mass for body in self.masses.values())
 

@@ -113,7 +113,7 @@ def test_the_searchs_own_motion_agrees_with_the_general_solver():
             assert np.isnan(angles).all() == bool(labelled(chain, row).defects)
             if not np.isnan(angles).any():
                 assert angles == pytest.approx(
-                    mover_for(chain.batch(row).mechanism()).transmission(stroke.crank), rel=5e-3
+                    mover_for(chain.batch(row).mechanism()).transmission(stroke.crank), rel=1e-5
                 )
                 compared += 1
     assert compared == 2

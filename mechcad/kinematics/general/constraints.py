@@ -44,6 +44,7 @@ class Constraints:
         self.slides = mechanism.joints[mechanism.input].slides
         self.radian = mechanism.size if self.slides else 1.0  # the input that counts as 1
         self._poses, self.reference = _pose_map(mechanism)
+        self.is_rotation: Array = abs(self._poses[:, :3, :3, :-1]).max(axis=(0, 1, 2)) > 0  # of each coordinate
         self.groups: list[Group] = []
         products: list[tuple[Array, Array]] = []
         origin = _affine(self.reference)

@@ -20,6 +20,7 @@ from mechcad.kinematics.general.mobility import joints_toward_ground
 from mechcad.mechanism import Joint
 
 SOFT = 1e-2  # where forces are redundant, the loaded link's joints are this soft, so they carry only what they must
+NO_TURN = 1e-9
 SPRING = 1e-13  # holds every link in place, and takes the load at a dead point, where the joints cannot
 
 
@@ -34,13 +35,16 @@ def transmission_sines(constraints: Constraints, states: Array) -> Array:
         weights[np.concatenate(groups)] = SOFT
         pose = poses[:, mechanism.links.index(link)]
         motions = constraints.rates_of(link, np.stack(list(_freedoms(mechanism.joints[base], pose)), axis=1))
-        motions = np.swapaxes(motions[..., :-1], 1, 2)  # [sample, coordinate, freedom]; each is its own load too
+        motions = np.swapaxes(motions[..., :-1], 1, 2)  # [sample, coordinate, freedom]
+        # A turn is loaded by a pure couple. With a force as well, the angle would depend on how the link is drawn.
+        turning = motions * constraints.is_rotation[:, None]
+        loads = np.where(norm(turning, axis=1, keepdims=True) > NO_TURN, turning, motions)
         stiff = weights * jacobians
-        gives = np.linalg.solve(np.swapaxes(stiff, 1, 2) @ stiff + SPRING * np.eye(stiff.shape[2]), motions)
+        gives = np.linalg.solve(np.swapaxes(stiff, 1, 2) @ stiff + SPRING * np.eye(stiff.shape[2]), loads)
         forces, shifts = weights * stiff @ gives, jacobians @ motions
         effort = sum(norm(forces[:, rows], axis=1) * norm(shifts[:, rows], axis=1) for rows in groups)
         unheld = SOFT * np.sqrt(SPRING) * norm(gives, axis=1) * norm(shifts, axis=1)
-        work = (motions**2).sum(axis=1)
+        work = (loads * motions).sum(axis=1)
         carried = norm(shifts[:, np.concatenate(groups)], axis=1) > 1e-4 * np.sqrt(work)  # not so for an idle spin
         sines = np.minimum(sines, np.where(carried, work / np.maximum(np.hypot(effort, unheld), work), 1).min(axis=1))
     return sines

@@ -121,6 +121,7 @@ def _layout(built: Construction) -> Layout:
         {GROUND: 0} | {link: levels.index(height) for link, height in heights.items()},
         {name: _instances(built, index) for index, name in enumerate(mechanism.settings, 1)},
         structure_of(built),
+        built.site.gap,
     )
 
 

@@ -222,7 +222,7 @@ class Rules:
         rivals = a.when and b.when and a.when != b.when and a.footprint.link == b.footprint.link != GROUND
         if rivals or frozenset((a.key, b.key)) in self.site.fitted:
             return
-        if self.site.sweep.meet(a.footprint, b.footprint, self.gap):
+        if self.site.meet(a.footprint, b.footprint):
             options = [[(x.top, y.bottom, x.high + self.gap - y.low)] for x, y in ((a, b), (b, a))]
             if not b.key and b.high > self._furthest:  # too tall to reach over
                 options = options[:1]

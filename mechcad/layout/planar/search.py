@@ -92,9 +92,9 @@ class Search:
         pivots = [pin.footprint for pin in self.pins.values() if whole and pin.anchor and pin.name not in whole.pins]
 
         def misses(panel: Panel) -> bool:
-            return not any(site.sweep.meet(panel.footprint, pivot, site.gap) for pivot in crossed)
+            return not any(site.meet(panel.footprint, pivot) for pivot in crossed)
 
-        crossed = [pivot for pivot in pivots if whole and site.sweep.meet(whole.footprint, pivot, site.gap)]
+        crossed = [pivot for pivot in pivots if whole and site.meet(whole.footprint, pivot)]
         if not (whole and crossed) or link == site.driven:
             return None
         # No bend can miss a pivot that a pin of the link circles.
@@ -165,7 +165,7 @@ class Search:
         def met(form: Form) -> set[int]:
             footprint = form.panels[0].footprint
             outside = set() if site.room.contains(footprint) else {-1}
-            return outside | {k for k, each in enumerate(hazards) if site.sweep.meet(footprint, each, site.gap)}
+            return outside | {k for k, each in enumerate(hazards) if site.meet(footprint, each)}
 
         best = {site.simplest[link]: met(site.simplest[link])}
         for form in shaped(whole) if any(best.values()) else ():

@@ -13,7 +13,7 @@ from mechcad.layout.planar.forms import Form, Panel, cylinder_halves, one_plate
 from mechcad.layout.planar.pins import Feature, Pinning
 from mechcad.layout.planar.room import Room
 from mechcad.layout.planar.stock import Stock
-from mechcad.layout.planar.sweep import spot
+from mechcad.layout.planar.sweep import Footprint, spot
 from mechcad.mechanism import GROUND
 
 _SAME_PLACE = 0.1  # mm: a point this near a joint needs no hole of its own
@@ -29,7 +29,8 @@ class Site:
 
     def __init__(self, brief: Brief, room: Room, stock: Stock, pinning: Pinning) -> None:
         self.brief, self.room, self.stock, self.pinning = brief, room, stock, pinning
-        self.sweep, self.mechanism, self.gap = room.sweep, room.sweep.mechanism, stock.base.gap
+        self.sweep, self.mechanism = room.sweep, room.sweep.mechanism
+        self.gap = max(stock.base.gap, brief.sway)
         self.simplest: dict[str, Form] = {}
         self.fitted: set[frozenset[str]] = set()
         self.set_back: dict[str, float] = {}
@@ -52,6 +53,11 @@ class Site:
             form = self.simplest[whole.link] = carrier_form(whole, strap, eccentric)
             self.fitted |= set(map(frozenset, combinations([panel.name for panel in (*form.panels, strap)], 2)))
             self.fitted |= {frozenset((strap.name, f" {pin}")) for pin in eccentric.through}
+
+    def meet(self, a: Footprint, b: Footprint) -> bool:
+        """Whether two things come too near to share a layer. Links that share a joint have little play between them."""
+        joined = a.link == b.link or any(b.link in joint.links for joint in self.mechanism.joints_of(a.link).values())
+        return self.sweep.meet(a, b, self.gap + (0.0 if joined else self.brief.play))
 
     def features(self, link: str) -> list[Feature]:
         """Its holes and slots, then its points."""

@@ -31,6 +31,7 @@ class Gauge:
     drive: Drive
     motor: str = ""  # the stepper or servo that the loads call for
     post: tuple[float, float] = (0.0, 0.0)  # the least width and thickness of a pedestal
+    looseness: float = 0.0  # how far the play and the tilt can move one link toward another
 
     @cached_property
     def pin(self) -> float:
@@ -57,7 +58,7 @@ class Gauge:
     @cached_property
     def margin(self) -> float:
         """The gap kept between links, outside their fits."""
-        return rounded_up(self.pin / 6)
+        return rounded_up(max(self.pin / 6, self.looseness))
 
     @cached_property
     def play(self) -> float:
@@ -150,6 +151,6 @@ def gauges(brief: Brief, longest_link: float) -> list[Gauge]:
         width = fabrication.width or rounded_up(max(1.25 * pin, of_bars(least.width)))
         sizes = Sizes(process, thickness, width, pin, clearance, 0.0, sheet, material)
         post = rounded_up(least.width.get(GROUND, 0)), rounded_up(least.thickness.get(GROUND, 0))
-        return Gauge(sizes, ball_bearings, fabrication.drive, brief.motor, post)
+        return Gauge(sizes, ball_bearings, fabrication.drive, brief.motor, post, brief.sway + brief.play)
 
     return [gauge(pin) for pin in pins[:: 1 if len(pins) < 6 else 2][:3] if clearance <= _LOOSEST * pin]

@@ -139,6 +139,7 @@ def _layout(arrangement: Arrangement, gauge: Gauge, mechanism: Mechanism, brief:
         kit.steps(pieces),
         tuple(_warnings(arrangement, gauge, mechanism, brief)),
         structure=structure_of(arrangement, kit, pieces),
+        gap=gauge.margin,
     )
 
 

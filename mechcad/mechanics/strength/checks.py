@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mechcad.geometry import Array, Vec
+from mechcad.geometry import Array
 from mechcad.mechanics.cases import CaseName
 
 Kind = Literal["pin", "thickness", "width"]
@@ -47,7 +47,7 @@ class Check:
 class Tilt:
     """How far a pin leans under load, in radians, and how far that moves the link at its far end, in mm.
 
-    `give` is the elastic part of the angle, which the `sizes` would lessen. The pin leans about the place `base`.
+    `give` is the elastic part of the angle, which the `sizes` would lessen.
     """
 
     joint: str
@@ -56,7 +56,6 @@ class Tilt:
     input: float
     give: float
     sizes: tuple[Size, ...]
-    base: Vec = (0.0, 0.0, 0.0)
     case: CaseName = field(default_factory=CaseName)
 
 
@@ -71,6 +70,10 @@ class Strength:
     def tilt(self) -> Tilt | None:
         """That of the pin which sways most."""
         return max(self.tilts, key=lambda tilt: tilt.sway, default=None)
+
+    @property
+    def sway(self) -> float:
+        return float(self.tilt.sway) if self.tilt else 0.0
 
     @property
     def min_safety(self) -> float:

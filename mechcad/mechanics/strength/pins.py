@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mechcad.geometry import Array, inverse, vec
+from mechcad.geometry import Array, inverse
 from mechcad.mechanics.strength.checks import Check, Size, Subject, Tilt
 from mechcad.mechanics.strength.sharing import SeatLoad
 from mechcad.mechanics.structure import LoadedPin
@@ -62,8 +62,7 @@ def pin_tilt(pin: LoadedPin, seats: Sequence[SeatLoad], inputs: Array) -> Tilt:
     )
     size = Size("pin", pin.name, pin.nominal, 3) if bend[worst] > give[worst] else Size("thickness", holder, length, 2)
     angle = slack(holder) + elastic
-    base = vec(np.add(pin.at, np.multiply(pin.axis, sum(span(holder)) / 2)))
-    return Tilt(pin.name, angle, angle * height, float(inputs[worst]), elastic, (size,), base)
+    return Tilt(pin.name, angle, angle * height, float(inputs[worst]), elastic, (size,))
 
 
 def _along_the_pin(seats: Sequence[SeatLoad]) -> tuple[Array, Array, Array, Array]:

@@ -186,6 +186,9 @@ def _clash_card(verdict: Verdict) -> Html:
         return _card("Interference", "error", counted(len(verdict.clashes), "clash", "clashes"), detail)
     if verdict.undecided:
         return _card("Interference", "warning", f"{counted(len(verdict.undecided), 'pair')} undecided", detail)
+    if verdict.touches:
+        detail += " Nothing overlaps as drawn, but the looseness of the joints can close a gap."
+        return _card("Interference", "warning", f"{counted(len(verdict.touches), 'pair')} may touch", detail)
     return _card("Interference", "good", "No clashes", detail)
 
 
@@ -198,7 +201,9 @@ def _clearance_card(run: Run, verdict: Verdict) -> Html:
         return _card(label, "unknown", "Not measured", "There is no gap to measure between the parts.")
     show = tag("button.link", "Show", data_spot=spots(verdict).index(closest))
     between = f"Between {listing(closest.parts)}{_when(run, closest)}. "
-    return _card(label, "warning" if verdict.undecided else "good", measured(closest.clearance), between, show)
+    return _card(
+        label, "warning" if verdict.undecided or verdict.touches else "good", measured(closest.clearance), between, show
+    )
 
 
 def _when(run: Run, spot: Clash | Gap) -> str:
