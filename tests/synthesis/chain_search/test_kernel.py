@@ -1,5 +1,6 @@
 """The compiled kernel against the verifier's kinematics, the mechanics' play, differences and brute force."""
 
+from functools import cache
 from itertools import permutations
 
 import numpy as np
@@ -11,7 +12,7 @@ from mechcad.kinematics import mover_for
 from mechcad.mechanics.machine import as_drawn
 from mechcad.mechanics.play import measure_play
 from mechcad.mechanism import GROUND
-from mechcad.synthesis.chain_search import engine
+from mechcad.synthesis.chain_search import engine, records
 from mechcad.synthesis.chain_search.batches import ROUGH
 from mechcad.synthesis.chain_search.finishing import mechanism_of
 from mechcad.synthesis.chain_search.goals import goal_of
@@ -39,11 +40,17 @@ TASKS = {
     "turn": {"kind": "function", "ground": 100, "pairs": [[0, 0], [40, 10], [90, 35], [-30, 4]]},
     "slides": {"kind": "function", "input": "slide", "output": "slide", "pairs": [[0, 0], [30, 10], [60, 45]]},
 }
+MORE_TASKS = {
+    "untimed": {"kind": "path", "points": ARC},
+    "dwell": {"kind": "stroke", "swing": 30, "dwell": 80, "time_ratio": 1.2},
+    "travel": {"kind": "stroke", "travel": 80, "time_ratio": 1.5},
+}
 
 
-def drawn(name, dyads=3, **require):
+@cache
+def drawn(name, dyads=3):
     """A design, its problem, and random chains on its goal: for each kind of dyad, two that hold one."""
-    design = load({"task": TASKS[name], "require": require, "fabrication": {"clearance": 0.1}})
+    design = load({"task": (TASKS | MORE_TASKS)[name], "fabrication": {"clearance": 0.1}})
     problem, rng = problem_of(design, goal_of(design)), np.random.default_rng(1)
     chains = laid_on_goal(rng, problem, random_chains(rng, problem, dyads, 1500), ROUGH, 200)
     chains = chains[engine.trace(chains, problem.at(ROUGH, 96)).sines > 0.3]
@@ -74,31 +81,87 @@ def test_motion_and_play_agree_with_the_verifier(name):
         assert 0.975 < estimate / chain["play"][0] < 1.12
 
 
-@pytest.mark.parametrize("name", ["path", "turn", "slides"])
-def test_gradient_agrees_with_differences(name):
-    """With every kind of limit broken, so that each one's derivatives count."""
-    box = [[-60, -60], [60, 60]]
-    limits = {"max_play": 0.3, "min_transmission_angle": 60, "link_length": [40, 80]}
-    _, problem, chains = drawn(name, within=box, fixed_pivots_in=box, moving_pivots_in=box, **limits)
-    record, size = problem.at(ROUGH, 48, 0.5, stacked=False), FIRST_PLACE + 2 * node_count(3)
-    record["stray_per_length"] = 0  # the rows take those weights as given
-    record["frozen"] = record["output_pivot_frozen"] = False
-    record["frozen"][0, OFFSET] = name == "path"
-    record["frozen"][0, -2:] = name != "path"  # there is no tracer
-    record["frozen"][0, SPAN] = name == "slides"  # a slide's travel has no limit of one turn
-    for chain in engine.polished(chains, record, 0)[:, None]:
-        work = engine._scratch(record)[0][0]
-        engine.polished(chain, record, 0)
-        penalty = work["penalty"]
-        engine.polished(chain, record, 1)
-        gradient = 2 * work["normal"][:size, size] * (1 + penalty)
-        nudged = np.repeat(chain, 2 * size)
-        nudged["unknowns"][:, :size] += 1e-6 * np.r_[np.eye(size), -np.eye(size)]
-        differences = np.subtract(*engine.polished(nudged, record, 0)["merit"].reshape(2, size)) / 2e-6
-        # The rows ignore two small things: the polygon's correction, and that a sliding rod's end follows its block.
-        free = np.flatnonzero(gradient)
-        tolerance = 0.1 if RPR in chain["kinds"] else 0.01
-        assert gradient[free] == pytest.approx(differences[free], abs=tolerance * abs(differences).max())
+BOX = [[-0.4, -0.3], [0.5, 0.6]]
+# For each term of the merit: the settings that make it count, and the excess that shows that it does.
+TERMS = {
+    "misses": ({}, None),
+    "size": ({"size_weight": 0.1}, None),
+    "rough play": ({"play_weight": 3}, None),
+    "fine play": ({"play_weight": 3, "fine": True}, None),
+    "play limit": ({"play": 0.002}, records.PLAY),
+    "transmission": ({"sine": 0.95}, records.TRANSMISSION),
+    "effort": ({"effort": 0.05, "load": (1, -2, 0.5)}, records.EFFORT),
+    "within": ({"boxed": (1, 0, 0), "boxes": BOX}, records.WITHIN),
+    "fixed pivots": ({"boxed": (0, 1, 0), "boxes": BOX}, records.FIXED_BOX),
+    "moving pivots": ({"boxed": (0, 0, 1), "boxes": BOX}, records.MOVING_BOX),
+    "lengths": ({"lengths": (1.4, 1.5)}, records.LENGTH),
+    "room": ({"joint_room": 1.0}, records.ROOM),
+    "clearance": ({"stacked": True, "pin_room": 1.5}, records.CLEARANCE),
+    "bearings": ({"bearings": [[0.6, 0.8], [0, 1]]}, records.BEARING),
+}
+NUDGE = 1e-6
+EXACT = 1e-4  # the kernel takes the slopes of its limits by one-sided differences
+
+
+def unfrozen(problem, samples, **settings):
+    """A record in which every unknown that the task has is free, and the reference position stays where it is."""
+    record = problem.at(ROUGH, samples, 0.5, stacked=False)
+    record["stray_weight"] = record["play_weight"] = 0
+    record["stray_per_length"] = 0  # a step holds these weights still, as in iteratively reweighted least squares
+    record["anchored"], record["frozen"], record["output_pivot_frozen"] = True, False, False
+    record["frozen"][0, OFFSET] = not problem.goal.has_output
+    for key, value in settings.items():
+        record[key] = value
+    return record
+
+
+def gradient_error(chain, record):
+    """The worst difference between the rows' gradient and the merit's differences, as a share of the largest.
+
+    A polish first moves each sliding rod's end beyond its block. So a nudge counts as what it comes to after that.
+    """
+    size = FIRST_PLACE + 2 * node_count(chain["dyads"][0])
+    chain, work = engine.polished(chain, record, 0), engine._scratch(record)[0][0]
+    assert chain["merit"] < records.FAILED
+    penalty = work["penalty"]
+    engine.polished(chain, record, 1)
+    gradient = 2 * work["normal"][:size, size] * (1 + penalty)
+
+    free = np.eye(size)[np.arange(size) != OFFSET] if record["frozen"][0, OFFSET] else np.eye(size)
+    nudged = np.repeat(chain, 2 * len(free))
+    nudged["unknowns"][:, :size] += NUDGE * np.r_[free, -free]
+    ahead, behind = engine.polished(nudged, record, 0).reshape(2, -1)
+    differences = ahead["merit"] - behind["merit"]
+    predicted = (ahead["unknowns"] - behind["unknowns"])[:, :size] @ gradient
+    return abs(predicted - differences).max() / abs(differences).max()
+
+
+@pytest.mark.parametrize("term", TERMS)
+@pytest.mark.parametrize("name", ["path", "poses", "turn", "slides", "dwell", "travel"])
+def test_every_derivative_of_every_term_agrees_with_differences(name, term):
+    _, problem, chains = drawn(name)
+    settings, kind = TERMS[term]
+    record = unfrozen(problem, 48, projections=1, **settings)
+    record["timing"] = np.where(record["timing"] < 0, chains["timing"][0], record["timing"])
+    assert kind is None or engine.polished(chains, record, 0)["excess"][:, kind].max() > 0.1
+    assert max(gradient_error(chain, record) for chain in chains[:, None]) < EXACT
+
+
+def test_the_derivative_of_the_limit_of_one_turn_agrees_with_differences():
+    _, problem, chains = drawn("dwell")
+    record = unfrozen(problem, 48, stiffness=30)
+    assert engine.polished(chains, record, 0)["excess"][:, records.ONE_TURN].min() > 0.01
+    assert max(gradient_error(chain, record) for chain in chains[:, None]) < EXACT
+
+
+@pytest.mark.parametrize("name", ["untimed", "poses", "path", "turn"])
+@pytest.mark.parametrize("strays", [0, 1])
+def test_derivatives_on_the_polygon_agree_with_differences_as_its_sides_shrink(name, strays):
+    """A rough fit measures a polygon through the samples, and takes the derivatives of the motion itself."""
+    _, problem, chains = drawn(name)
+    coarse, fine = (unfrozen(problem, samples, projections=0, stray_weight=strays) for samples in (25, 200))
+    errors = np.array([[gradient_error(chain, record) for chain in chains[:, None]] for record in (coarse, fine)])
+    assert errors[1].max() < 1e-3 and errors[1].max() < errors[0].max() / 10, errors
 
 
 def test_order_of_layers_is_the_best_of_all_orders():

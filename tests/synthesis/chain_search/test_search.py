@@ -1,12 +1,14 @@
 """The search over chains, from a design to verified candidates. Every search here is a short one."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 
 from benchmarks.support.random_chains import random_chain, task_of
 from mechcad.design import load
-from mechcad.geometry import flat
-from mechcad.kinematics.measures import link_lengths
+from mechcad.geometry import carry, flat
+from mechcad.kinematics import mover_for
 from mechcad.mechanism import GROUND
 from mechcad.synthesis import find_candidates
 from mechcad.synthesis.chain_search import synthesise
@@ -39,16 +41,86 @@ def test_offers_each_link_count_and_more_links_fit_better():
     assert not any(joint.slides for each in solution.candidates for joint in each.mechanism.joints.values())
 
 
-def test_keeps_to_every_limit():
-    limits = {"link_length": [30, 160], "min_transmission_angle": 35, "max_play": 1.5, "max_effort": 0.6}
-    boxes = {"fixed_pivots_in": [[-60, -160], [180, -40]], "within": [[-120, -220], [240, 120]]}
-    pushed = {"load": [{"point": "P", "force": [-10, 0]}]}
-    best = longer(solve({"kind": "path", "points": WAVE}, tables=pushed, type="six-bar", **limits, **boxes))[0]
-    lengths, path = link_lengths(best.mechanism).values(), best.mover.motion(np.linspace(*best.mechanism.span, 999))
-    assert min(lengths) >= 30 and max(lengths) <= 160 and best.play <= 1.5
-    assert best.min_transmission_angle >= np.radians(35)
-    assert all(-160 <= joint.at[1] <= -40 for joint in best.mechanism.joints_of(GROUND).values())
-    assert 10 * abs(path.trace("P")[1, :, 0]).max() <= 600 * 1.001
+def figures(mechanism):
+    """Of a chain of pins that carries P, by plain geometry on its poses and by differences."""
+    inputs, joints = np.linspace(*mechanism.span, 721), mechanism.joints
+    poses = dict(zip(mechanism.links, mover_for(mechanism).poses(inputs).swapaxes(0, 1), strict=True))
+    paths = {name: flat(carry(poses[joint.links[0]], joint.at)) for name, joint in joints.items()}
+    tip = flat(carry(poses[mechanism.points["P"].link], mechanism.points["P"].at))
+    pairs = [pair for link in mechanism.links[1:] for pair in combinations(mechanism.joints_of(link), 2)]
+
+    # Each dyad's transmission angle is at its inner pin, between the pins that hold its two links.
+    angles, placed = [], list(mechanism.links[:2])
+    for dyad in (("link-2", "link-3"), ("link-4", "link-5")):
+        pins = [mechanism.joints_of(link) for link in dyad]
+        (inner,) = pins[0].keys() & pins[1].keys()
+        first, second = (next(name for name in own if set(joints[name].links) & set(placed)) for own in pins)
+        turn = (paths[first] - paths[inner]) / (paths[second] - paths[inner])
+        angles.append(np.degrees(np.arcsin(abs(np.sin(np.angle(turn))))).min())
+        placed += dyad
+    return {
+        "lengths": [abs(paths[a][0] - paths[b][0]) for a, b in pairs],
+        "transmission": min(angles),
+        "fixed": np.array([paths[name][0] for name in mechanism.joints_of(GROUND)]),
+        "swept": np.concatenate([tip, *paths.values()]),
+        "speed along x": abs(np.diff(tip.real) / np.diff(inputs)).max(),
+        "play per gap": play_per_gap(mechanism, paths, tip),
+    }
+
+
+def play_per_gap(mechanism, paths, tip):
+    """The most that P moves, to first order, with the input held and each pin anywhere within 1 of each hole's centre.
+
+    The unknowns are each link's small shift and turn, and each pin's shift. Each hole gives two equations.
+    """
+    links, names = mechanism.links[1:], list(mechanism.joints)
+    holes = [(name, link) for name, joint in mechanism.joints.items() for link in joint.links]
+    size = 3 * len(links) + 2 * len(names)
+
+    def shift(link, places):
+        rows = np.zeros((len(places), size), complex)
+        if link != GROUND:
+            rows[:, 3 * links.index(link) + np.arange(3)] = np.c_[0 * places + 1, 0 * places + 1j, 1j * places]
+        return rows
+
+    system = np.zeros((len(tip), size, size))
+    for row, (name, link) in enumerate(holes):
+        gap = shift(link, paths[name])
+        gap[:, 3 * len(links) + 2 * names.index(name) + np.arange(2)] = -1, -1j
+        system[:, 2 * row], system[:, 2 * row + 1] = gap.real, gap.imag
+    system[:, -1, 3 * links.index("crank") + 2] = 1
+    response = (shift(mechanism.points["P"].link, tip)[:, None] @ np.linalg.inv(system))[:, 0, :-1]
+    along = (response[..., None] * np.exp(1j * np.radians(np.arange(0, 180, 2)))).real
+    return np.hypot(along[:, ::2], along[:, 1::2]).sum(axis=1).max()
+
+
+def is_inside(places, box):
+    corners = np.c_[places.real, places.imag]
+    return bool((box[0] <= corners).all() and (corners <= box[1]).all())
+
+
+def test_the_search_itself_keeps_to_every_limit():
+    """Its best chain is measured here, before the verifier could drop it. Left free, it breaks most limits."""
+    fixed, within = [[-60, -160], [180, -40]], [[-70, -170], [190, 40]]
+    limits = {"link_length": [30, 130], "min_transmission_angle": 35, "max_play": 1.5, "max_effort": 0.34}
+    limits |= {"fixed_pivots_in": fixed, "within": within}
+
+    def kept(require):
+        design = {"task": {"kind": "path", "points": WAVE}, "require": {"type": "six-bar", "pins_only": True} | require}
+        design |= {"search": {"effort": 0.08}, "choose": {"by": "error"}, "fabrication": {"clearance": 0.1}}
+        design |= {"load": [{"point": "P", "force": [-10, 0]}]}
+        found = figures(synthesise(load(design), SearchControl()).ranked[0].mechanism)
+        return {
+            "link_length": min(found["lengths"]) >= 30 and max(found["lengths"]) <= 130,
+            "min_transmission_angle": found["transmission"] >= 35,
+            "max_play": 0.1 * found["play per gap"] <= 1.5,
+            "max_effort": 10 * found["speed along x"] / 1000 <= 0.34,
+            "fixed_pivots_in": is_inside(found["fixed"], fixed),
+            "within": is_inside(found["swept"], within),
+        }
+
+    assert kept(limits) == dict.fromkeys(limits, True)
+    assert sum(kept({}).values()) <= 2
 
 
 def test_a_timed_path_keeps_its_timing():

@@ -150,11 +150,11 @@ def statics(lanes: Record, chain: Record, problem: Record, count: int) -> None:
                 put(lanes.load, link, i, filled(0j))
                 store(lanes.moment[link], i, 0.0)
             push = filled(complex(1 - channel, channel) if pushed else 0j)
+            put(forces, TRACER, i, push)  # an output's travel does not depend on the traced point
             if problem.follower == TRAVEL_OF_OUTPUT:
                 push = _axis(lanes, 3 * chain.dyads, i)
             elif not pushed:
                 store(lanes.moment[loaded], i, problem.radius)
-            put(forces, TRACER, i, push)
             _pass_on(lanes, loaded, i, push, get(lanes.at, TRACER, i))
         for dyad in range(chain.dyads - 1, -1, -1):
             node, first, kind = FIRST_NODE + 3 * dyad, 2 + 2 * dyad, chain.kinds[dyad]

@@ -39,6 +39,11 @@ NUDGE = 1e-7
 EQUALITY = 15.0  # how much stiffer than a limit an equation is
 REST_WEIGHT = 0.5  # radians of input: the rate at an end of a stroke counts as a miss
 CARRIAGE = 1.3  # joint rooms between the two pins of a slider
+LONGEST_CARRIAGE = 1.1  # of that
+LONGEST_SPAN = 0.99 * TURN
+FRAME = 1  # in a set of links
+FIXED, MOVING = 1, 2  # the boxes for the pivots, in `problem.boxes`
+NO_COLUMN = -2  # so that the second of its pair is none either
 
 
 @inner
@@ -116,7 +121,7 @@ def add_probe_rows(limits: Array, probes: Array, work: Record, chain: Record, pr
     """One row for each probe, from `top` on."""
     lanes, unknowns = work.nudged, work.unknowns
     size = FIRST_PLACE + 2 * (FIRST_NODE + 3 * chain.dyads)
-    scale = math.sqrt(work.fit / (1 + work.penalty))
+    scale = math.sqrt(_row_weight(work))
     spread(lanes, unknowns, chain.dyads, size)
     for column in range(size - FIRST_PLACE):
         lanes.reference[column // 2, column % 2, FIRST_PLACE + column] += NUDGE
@@ -143,67 +148,128 @@ def add_probe_rows(limits: Array, probes: Array, work: Record, chain: Record, pr
         work.jacobian[size, top + row] = weight * probe.miss
 
 
+@inline
+def _row_weight(work: Record) -> float:
+    """The merit is fit × (1 + penalty), so a square of the penalty counts this much beside one of the fit."""
+    return float(work.fit / (1 + work.penalty))
+
+
+@inline
+def _column(node: int) -> int:
+    """Of the node's x. Its y is next."""
+    return FIRST_PLACE + 2 * node
+
+
 @inner
 def _bound(work: Record, problem: Record, kind: int, excess: float, slope: complex, a: int, b: int, size: int) -> None:
-    """A limit on the unknowns themselves. Its excess has this slope at the pair from column a, and its opposite at b.
-
-    With a `size` of 0 it adds to the penalty, and otherwise to the normal equations of that size.
-    """
+    """A limit on the unknowns. Its excess has this slope at the pair from column a, and the opposite at b."""
     if not size:
         work.excess[kind] = max(work.excess[kind], excess)
         work.penalty += (problem.stiffness * excess) ** 2
         return
-    weight = problem.stiffness**2 * work.fit / (1 + work.penalty)
-    columns, slopes = (a, a + 1, b, b + 1, size), (slope.real, slope.imag, -slope.real, -slope.imag, excess)
-    for i in range(5):
-        for j in range(5):
+    weight = problem.stiffness**2 * _row_weight(work)
+    columns = a, a + 1, b, b + 1, size
+    row = slope.real, slope.imag, -slope.real, -slope.imag, excess
+    for i in range(len(row)):
+        for j in range(len(row)):
             if min(columns[i], columns[j]) >= 0:
-                work.normal[columns[i], columns[j]] += weight * slopes[i] * slopes[j]
+                work.normal[columns[i], columns[j]] += weight * row[i] * row[j]
+
+
+@inline
+def _limit_span(work: Record, problem: Record, size: int) -> None:
+    """A crank whose travel is free must not pass the same place twice."""
+    span = work.unknowns[SPAN]
+    excess = abs(span) - LONGEST_SPAN
+    if excess > 0 and not problem.frozen[SPAN]:
+        slope = complex(math.copysign(1.0, span))
+        _bound(work, problem, number(ONE_TURN), excess, slope, number(SPAN), number(NO_COLUMN), size)
+
+
+@inline
+def _penalise_distance(work: Record, node: int, weight: float, size: int) -> None:
+    """A node costs weight × the fourth power of its distance from the middle of the task."""
+    at = node_of(work.unknowns, node)
+    square = dot(at, at)
+    if not size:
+        work.penalty += weight * square * square
+        return
+    pull = 2 * weight * square * _row_weight(work)
+    for column in range(_column(node), _column(node + 1)):
+        work.normal[column, column] += 2 * pull
+        work.normal[column, size] += pull * work.unknowns[column]
+
+
+@inline
+def _limit_place(work: Record, problem: Record, node: int, size: int) -> None:
+    """A pin stays in the box of the fixed pivots, or of the moving ones."""
+    is_fixed = work.pins[node] & FRAME
+    box = FIXED if is_fixed else MOVING
+    kind = FIXED_BOX if is_fixed else MOVING_BOX
+    if not (problem.boxed[box] and work.pins[node]):
+        return
+    for axis in range(2):
+        value = work.unknowns[_column(node) + axis]
+        nearest = min(max(value, problem.boxes[box, 0, axis]), problem.boxes[box, 1, axis])
+        if value != nearest:
+            outward = complex(1 - axis, axis) * math.copysign(1.0, value - nearest)
+            _bound(work, problem, kind, abs(value - nearest), outward, _column(node), number(NO_COLUMN), size)
+
+
+@inline
+def _is_carriage(chain: Record, earlier: int, later: int) -> bool:
+    """Whether these are the two pins of a slider, which are the nodes q and x of an RRP dyad."""
+    dyad, place_in_dyad = divmod(later - FIRST_NODE, 3)
+    return dyad >= 0 and place_in_dyad == 2 and earlier == later - 1 and chain.kinds[dyad] == RRP
+
+
+@inline
+def _limit_length(work: Record, chain: Record, problem: Record, earlier: int, later: int, size: int) -> None:
+    """Two corners of a link leave room for their joints. Two holes of a moving link also keep to the link lengths."""
+    apart = node_of(work.unknowns, later) - node_of(work.unknowns, earlier)
+    length = math.sqrt(dot(apart, apart)) + TINY
+    is_link = work.holes[earlier] & work.holes[later] > FRAME
+    if is_link:
+        shortest = max(problem.joint_room, problem.lengths[0])
+        longest = problem.lengths[1]
+    elif _is_carriage(chain, earlier, later):
+        shortest = CARRIAGE * problem.joint_room
+        longest = LONGEST_CARRIAGE * shortest
+    else:
+        shortest = problem.joint_room
+        longest = max(length, shortest)
+    nearest = min(max(length, shortest), longest)
+    if length != nearest:
+        gain = math.copysign(1 / nearest, length - nearest)
+        excess = gain * (length - nearest)
+        slope = apart * (gain / length)
+        _bound(work, problem, LENGTH if is_link else ROOM, excess, slope, _column(later), _column(earlier), size)
+
+
+@inline
+def _hold_bearing(work: Record, problem: Record, which: int, pivot: int, tip: int, size: int) -> None:
+    """The arm from a pivot to its tip points the way that the task asks, if it asks."""
+    wanted = complex(problem.bearings[which, 0], problem.bearings[which, 1])
+    if wanted:
+        arm = node_of(work.unknowns, tip) - node_of(work.unknowns, pivot)
+        angle = math.atan2(cross(wanted, arm), dot(wanted, arm))
+        slope = arm * complex(0, math.copysign(EQUALITY, angle) / (dot(arm, arm) + TINY))
+        _bound(work, problem, number(BEARING), EQUALITY * abs(angle), slope, _column(tip), _column(pivot), size)
 
 
 @inner
 def penalise_shape(work: Record, chain: Record, problem: Record, size: int) -> None:
-    """The limits on lengths and places, and the cost of being large. See `_bound` for `size`."""
-    unknowns, nodes, last = work.unknowns, FIRST_NODE + 3 * chain.dyads, 3 * chain.dyads
-    none, weight = number(-2), problem.size_weight / nodes
-    if not problem.frozen[SPAN] and abs(unknowns[SPAN]) > 0.99 * TURN:
-        slope = complex(math.copysign(1.0, unknowns[SPAN]))
-        _bound(work, problem, number(ONE_TURN), abs(unknowns[SPAN]) - 0.99 * TURN, slope, number(SPAN), none, size)
-    for a in range(nodes):
-        column, at = FIRST_PLACE + 2 * a, node_of(unknowns, a)
-        box, pull = 1 if work.pins[a] & 1 else 2, weight * dot(at, at)  # a node costs weight × its distance⁴
-        for axis in range(2):
-            value = unknowns[column + axis]
-            if size:
-                work.normal[column + axis, column + axis] += 4 * pull * work.fit / (1 + work.penalty)
-                work.normal[column + axis, size] += 2 * pull * work.fit / (1 + work.penalty) * value
-            else:
-                work.penalty += pull * value * value
-            outside = value - min(max(value, problem.boxes[box, 0, axis]), problem.boxes[box, 1, axis])
-            if outside and problem.boxed[box] and work.pins[a]:
-                slope = complex(1 - axis, axis) * math.copysign(1.0, outside)
-                _bound(work, problem, FIXED_BOX if box == 1 else MOVING_BOX, abs(outside), slope, column, none, size)
-        for b in range(a):
-            if work.corners[a] & work.corners[b]:
-                apart, jointed = at - node_of(unknowns, b), work.holes[a] & work.holes[b] > 1
-                distance, low, high = math.sqrt(dot(apart, apart)) + TINY, problem.joint_room, problem.lengths[1]
-                if jointed:
-                    low = max(low, problem.lengths[0])
-                elif a == b + 1 and a % 3 == 1 and a > 1 and chain.kinds[a // 3 - 1] == RRP:
-                    low, high = CARRIAGE * low, 1.1 * CARRIAGE * low
-                else:
-                    high = max(distance, low)
-                bound = min(max(distance, low), high)
-                if bound != distance:
-                    gain, kind = math.copysign(1 / bound, distance - bound), LENGTH if jointed else ROOM
-                    slope = apart * (gain / distance)
-                    _bound(work, problem, kind, gain * (distance - bound), slope, column, FIRST_PLACE + 2 * b, size)
-    for end in range(2):  # the input link, from its pivot to the first dyad, and the output link
-        wanted = complex(problem.bearings[end, 0], problem.bearings[end, 1])
-        a, b = (last + 1, last) if end else (FIRST_NODE, PIVOT)
-        arm = node_of(unknowns, a) - node_of(unknowns, b)
-        if wanted:
-            angle = math.atan2(cross(wanted, arm), dot(wanted, arm))
-            slope = arm * complex(0, math.copysign(EQUALITY, angle) / (dot(arm, arm) + TINY))
-            columns = FIRST_PLACE + 2 * a, FIRST_PLACE + 2 * b
-            _bound(work, problem, number(BEARING), EQUALITY * abs(angle), slope, columns[0], columns[1], size)
+    """The limits on lengths and places, and the cost of being large.
+
+    With a `size` of 0 they add to the penalty, and otherwise to the normal equations of that size.
+    """
+    nodes = FIRST_NODE + 3 * chain.dyads
+    _limit_span(work, problem, size)
+    for node in range(nodes):
+        _penalise_distance(work, node, problem.size_weight / nodes, size)
+        _limit_place(work, problem, node, size)
+        for earlier in range(node):
+            if work.corners[node] & work.corners[earlier]:
+                _limit_length(work, chain, problem, earlier, node, size)
+    _hold_bearing(work, problem, number(0), number(PIVOT), number(FIRST_NODE), size)  # the input link
+    _hold_bearing(work, problem, number(1), nodes - 2, nodes - 1, size)  # the output link
