@@ -10,7 +10,8 @@ from mechcad.layout.planar.branches import branches_of
 from mechcad.layout.planar.forms import Panel
 from mechcad.layout.planar.frame import FRONT
 from mechcad.layout.planar.joinery import Fastening, thickness_of
-from mechcad.layout.planar.ordering import TOP, ZERO, Rule, lowest_heights, option_taken
+from mechcad.layout.planar.levels import levelled
+from mechcad.layout.planar.ordering import TOP, ZERO, Edge, Rule, lowest_heights, option_taken
 from mechcad.layout.planar.pins import Pin
 from mechcad.layout.planar.rules import AHEAD, BACK, BOTH, Ends, Plan, Rules, nodes
 from mechcad.layout.planar.site import Site
@@ -118,15 +119,31 @@ def find_layers(site: Site, plan: Plan) -> Layers | list[Rule]:
         ways = [plan.heads.get(p.name, option_taken(r, heights)) for (p, _), r in zip(rules.pins, heads, strict=True)]
         anchors = {name: names[option_taken(rule, heights)] for name, (rule, names) in rules.anchors.items()}
         heads_up = frozenset(pin.name for (pin, _), way in zip(rules.pins, ways, strict=True) if way)
-        while lowest := lowest_heights(
-            fixed + [edge for rule, way in zip(rules.of_ends(ends), ways, strict=True) for edge in rule.options[way]]
-        ):
+        while lowest := lowest_heights(edges := fixed + _edges_of(rules.of_ends(ends), ways)):
             layers = Layers(site, plan, {pin.name: pin for pin, _ in rules.pins}, lowest, anchors, heads_up)
             grown = {pin: Ends(*map(max, ends[pin], _rounded(layers.ends(pin), site.gap))) for pin in ends}
             if grown == ends:
-                return layers
+                return _levelled(layers, edges, ends)
             ends = grown
     return [*rules.fixed, *rules.of_ends(ends)]
+
+
+def _edges_of(rules: list[Rule], ways: list[int]) -> list[Edge]:
+    return [edge for rule, way in zip(rules, ways, strict=True) for edge in rule.options[way]]
+
+
+def _levelled(layers: Layers, edges: list[Edge], ends: Mapping[Pin, Ends]) -> Layers:
+    """A plate may rise if the pins together get no longer, and their ends still fit the room that was kept."""
+
+    def length(stack: Layers) -> float:
+        return round(sum(high - low for low, high in map(stack.span, ends)), 6)
+
+    def is_sound(heights: Mapping[str, float]) -> bool:
+        trial = replace(layers, heights=heights)
+        sizes = (pair for pin, kept in ends.items() for pair in zip(trial.ends(pin), kept, strict=True))
+        return length(trial) <= length(layers) and all(size <= kept for size, kept in sizes)
+
+    return replace(layers, heights=levelled(layers.heights, edges, layers.panels, is_sound))
 
 
 def _search(rules: Rules, heads: list[Rule]) -> Found | None:
