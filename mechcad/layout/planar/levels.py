@@ -1,7 +1,8 @@
-"""Brings plates that lie at nearly the same height into one plane. That gives fewer layers and fewer kinds of spacer."""
+"""Brings plates that lie at nearly the same height into one plane. That gives fewer layers and kinds of spacer."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
 
 from mechcad.layout.planar.forms import Panel
 from mechcad.layout.planar.ordering import TOP, ZERO, Edge
@@ -18,7 +19,7 @@ def levelled(
         above[low].append((high, rise))
     still = {ZERO, TOP, *(panel.name for panel in panels)}
     levels = sorted({heights[panel.name] for panel in panels})
-    for level, following in zip(levels[1:], levels[2:], strict=False):
+    for level, following in pairwise(levels[1:]):  # the lowest is the frame's
         plates = [panel for panel in panels if heights[panel.name] == level]
         if following - level < min(plate.thickness for plate in plates):
             raised = _pushed(heights, {plate.name: following for plate in plates}, above, still)

@@ -46,7 +46,8 @@ class _Walk:
         for name, joint in mechanism.joints.items():
             for link in joint.links:
                 self.joints_of[link].append(name)
-        self.shapes = {link: (len(self.joints_of[link]), mechanism.length_of(link)) for link in mechanism.links[1:]}
+        # The links with the most joints come first: they have the least freedom in the stack.
+        self.shapes = {link: (-len(self.joints_of[link]), mechanism.length_of(link)) for link in mechanism.links[1:]}
 
     def order(self) -> tuple[list[str], list[str]]:
         """The joints and the links, as they are met."""
