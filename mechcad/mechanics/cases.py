@@ -25,6 +25,8 @@ SAME_INPUT = 1e-9
 BESIDE = 1e-6  # of the range: how far from the edge of a load's `during` the other side is looked at
 AT_DEAD_POINT = 1e-6  # of the range: one that ends this near a dead point ends at it
 FINER = 8  # times, with each closer look at a peak
+MOST_LOOKS = 3
+FLAT = 2e-3  # a peak whose neighbours are this near to it is known well enough
 PEAKS_OF_A_CURVE, MOST_PEAKS = 2, 12
 TIE = 1e-9  # a later case must be worse by this share to be named
 Unit = Literal["mm", "deg"]
@@ -136,17 +138,20 @@ def survey(
 ) -> list[tuple[State, Found]]:
     """What `measure` finds at even steps, so many to a turn. Then closer `looks` at the peaks of its `curves`.
 
-    The curves are [curve, sample], and those that matter most come first.
+    The curves are [curve, sample], and those that matter most come first. A sharp peak of the first gets more looks.
     """
     low, high = case.mover.mechanism.span
     inputs = cycle_inputs(case.mover.mechanism, steps)
     step = inputs[1] - inputs[0]
     found = []
-    for look in range(looks + 1):
+    for look in range(MOST_LOOKS + 1):
         state = evaluate(case, inputs)
         found.append((state, measure(state)))
         values = np.atleast_2d(curves(found[-1][1]))
-        if look == looks or values.shape[1] < len(inputs):  # the latter does not change along the way
+        if values.shape[1] < len(inputs):  # it does not change along the way
+            break
+        beside = values[0, abs(inputs - inputs[values[0].argmax()]) < 1.5 * step]
+        if look >= looks and (not len(beside) or np.ptp(beside) <= FLAT * abs(beside).max()):
             break
         step /= FINER
         around = inputs[_summits(values), None] + step * np.arange(-FINER, FINER + 1)

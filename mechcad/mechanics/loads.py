@@ -181,6 +181,6 @@ def _without_bound(case: Case) -> Iterator[Unbounded]:
     inputs = np.clip(np.add.outer([event.input for event in case.singular], offsets), *mechanism.span)
     forces = inverse_dynamics(evaluate(case.without_friction(), inputs.ravel())).joint_forces
     for n, event in enumerate(case.singular):
-        near, far = np.max([forces[name].reshape(inputs.shape)[n] for name in event.joints], axis=(0, 2))
-        if near > GROWTH * far + ROUNDING:
+        near, far = np.max([forces[name].reshape(inputs.shape)[n] for name in event.joints], axis=0)
+        if near.max() > GROWTH * far.min() + ROUNDING:  # at an end of the range, only one side is further away
             yield Unbounded(Peak(np.inf, event.input, case.name), event.joints)

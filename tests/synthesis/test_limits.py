@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from mechcad.design import load
+from mechcad.design.requirements import Require
 from mechcad.geometry import flat
 from mechcad.kinematics import mover_for
 from mechcad.kinematics.planar.batch import batch_of
@@ -13,6 +14,8 @@ from mechcad.mechanics.analysis import design_loads
 from mechcad.mechanics.machine import machine_of
 from mechcad.mechanics.play import measure_play
 from mechcad.synthesis import find_candidates, function
+from mechcad.synthesis import measures as measure_table
+from mechcad.synthesis.measures import Measure
 from mechcad.synthesis.measuring import BETWEEN_SAMPLES, measures
 from mechcad.synthesis.verify import verify
 from tests.four_links import four_bar, slider_crank, swinging_block
@@ -155,3 +158,27 @@ def test_a_linkage_with_a_link_of_no_length_does_not_spoil_its_batch():
     with np.errstate(all="ignore"):
         plays = measures(design, both.moved(TURN))["play"]
     assert plays[0] == pytest.approx(measures(design, sound.moved(TURN))["play"]) and plays[1] > 1000
+
+
+def test_a_new_limit_is_one_measure_for_the_search_and_the_verifier(monkeypatch):
+    class WithReach(Require):
+        max_reach: float | None = None
+
+    def reach(state):
+        """How far the coupler's pin B ever gets from the input's pivot."""
+        yield "B", np.linalg.norm(state.positions.path("B") - state.positions.path("A0"), axis=-1)
+
+    new = Measure("reach", "max_reach", reach, lambda most: (-np.inf, most), lambda _: "Too far.", running=True)
+    monkeypatch.setattr(measure_table, "MEASURES", (*measure_table.MEASURES, new))
+
+    def limited(design, most):
+        return find_candidates(design.model_copy(update={"require": WithReach(max_reach=most)}))
+
+    def reached(candidate):
+        motion = candidate.mover.motion(np.linspace(*candidate.mechanism.span, 999))
+        return np.linalg.norm(motion.trace("B")[0] - motion.trace("A0")[0], axis=1).max()
+
+    design = load("guidance", {"search.effort": 0.2, "require.pins_only": True})
+    most = 0.9 * min(map(reached, limited(design, None).candidates))
+    assert 0 < max(map(reached, limited(design, most).candidates)) <= most
+    assert [finding.code for finding in limited(load("four-bar"), 1.0).findings] == ["require-max-reach"]
