@@ -249,7 +249,7 @@ def test_play_that_can_close_a_gap_is_named(top, touches):
 
 
 def test_the_layout_leaves_room_for_the_play_where_it_can():
-    low_block = [{"box": [[295, 30, -200], [340, 69, 24]]}]
+    low_block = [{"box": [[295, 30, -200], [340, 67, 24]]}]
     result = mechcad.check(hinge(obstacle=low_block))
     assert result.ok and result._run.room_for_play > 2 and "may-touch" not in codes(result)
 

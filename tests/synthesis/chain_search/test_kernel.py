@@ -1,5 +1,6 @@
 """The compiled kernel against the verifier's kinematics, the mechanics' play, differences and brute force."""
 
+from dataclasses import replace
 from functools import cache
 from itertools import permutations
 
@@ -9,6 +10,8 @@ import pytest
 from mechcad.design import load
 from mechcad.geometry import flat
 from mechcad.kinematics import mover_for
+from mechcad.mechanics.cases import evaluate
+from mechcad.mechanics.load_case import load_case
 from mechcad.mechanics.machine import as_drawn
 from mechcad.mechanics.play import measure_play
 from mechcad.mechanism import GROUND
@@ -32,6 +35,7 @@ from mechcad.synthesis.chain_search.records import (
     places,
 )
 from mechcad.synthesis.chain_search.seeds import laid_on_goal, random_chains
+from mechcad.synthesis.measures import MEASURES
 
 ARC = [[60 * np.cos(t), 40 * np.sin(2 * t)] for t in np.linspace(0, 4, 12)]
 TASKS = {
@@ -79,6 +83,27 @@ def test_motion_and_play_agree_with_the_verifier(name):
         play = measure_play(design, as_drawn(design, mover, "deg" if name == "turn" else "mm")).worst
         assert chain["play"][0] * goal.error_unit == pytest.approx(play, rel=0.02)
         assert 0.975 < estimate / chain["play"][0] < 1.12
+
+
+def test_each_limit_along_the_motion_agrees_with_its_shared_measure():
+    limits = {"min_transmission_angle": 80, "max_effort": 0.01, "within": [[-20, -20], [20, 20]]}
+    design = load({"task": TASKS["path"], "require": limits, "load": [{"point": "P", "force": [3, -4]}]})
+    problem = problem_of(design, goal_of(design))
+    goal, record = problem.goal, problem.at(ROUGH, 192, 1.0, stacked=False)
+    for chain in engine.polished(drawn("path")[2], record, 0)[:, None]:
+        mechanism = mechanism_of(problem, chain)
+        case = replace(as_drawn(design, mover_for(mechanism)), loading=load_case(design, mechanism)).cases[0]
+        state = evaluate(case, np.linspace(*mechanism.span, 2000))
+        plain = {each.name: dict(each.values(state)) for each in MEASURES}
+        excess = chain["excess"][0]
+        sine = record["sine"][0] / (1 + excess[records.TRANSMISSION])
+        assert sine == pytest.approx(np.sin(plain["transmission"][""].min()), rel=2e-3)
+        assert (1 + excess[records.EFFORT]) * record["effort"][0] == pytest.approx(plain["effort"][""].max(), rel=2e-3)
+        if not any(joint.slides for joint in mechanism.joints.values()):  # a slider's second pin is the kernel's own
+            swept = (np.concatenate(list(plain["swept"].values())) - goal.centre) / goal.unit
+            low, high = record["boxes"][0, 0]
+            corners = np.column_stack([swept.real, swept.imag])
+            assert excess[records.WITHIN] == pytest.approx(np.maximum(low - corners, corners - high).max(), rel=2e-3)
 
 
 BOX = [[-0.4, -0.3], [0.5, 0.6]]
