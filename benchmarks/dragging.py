@@ -19,6 +19,7 @@ RADIUS = 9  # pixels: it goes round a circle
 # The template, the mark to drag, and for each of the page's own timings its meaning and its target in ms.
 DRAGS = [
     ("jansen", "task.joints.K", {"paths": ("links and paths", 50), "linkage": ("figures and plots", None)}),
+    ("jansen", "task.joints.G", {"paths": ("links and paths", 50), "linkage": ("figures and plots", None)}),
     ("guidance", "task.poses.1", {"linkage": ("a new linkage, with its figures and plots", 150)}),
 ]
 # The page times each answer that moves, from the pointer's event to the end of its drawing.

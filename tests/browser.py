@@ -7,7 +7,7 @@ import pytest
 from benchmarks.support.editing import FLAGS, browser_path
 
 
-def _missing(what):
+def missing(what):
     if os.environ.get("CI", "").lower() == "true":
         pytest.fail(f"CI must run the browser tests, but {what}.")
     pytest.skip(f"The browser tests did not run: {what}.")
@@ -18,9 +18,9 @@ def browser():
     try:
         from playwright.sync_api import sync_playwright
     except ImportError:
-        _missing("Playwright is not installed")
+        missing("Playwright is not installed")
     if browser_path() is None:
-        _missing("there is no Chromium or Chrome on PATH")
+        missing("there is no Chromium or Chrome on PATH")
     with sync_playwright() as playwright:
         launched = playwright.chromium.launch(executable_path=browser_path(), args=FLAGS)
         yield launched

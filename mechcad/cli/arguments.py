@@ -43,7 +43,7 @@ def parser() -> argparse.ArgumentParser:
 
     edit = command("edit", "draw the motion and see the linkage, in your browser")
     edit.add_argument("design", nargs="?", metavar="DESIGN", help=f"{_DESIGN}; default: a gallery of templates")
-    edit.add_argument("--port", type=int, metavar="N", help="default: any free one")
+    edit.add_argument("--port", type=int, metavar="N", help="default: the same for each folder, if it is free")
     edit.add_argument("--no-browser", action="store_true", help="only print the address")
 
     new = command("new", "list the templates, or copy one to edit")

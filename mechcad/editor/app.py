@@ -1,9 +1,8 @@
 """The editor's addresses, and what each one does."""
 
-import io
 import json
 import os
-import zipfile
+import secrets
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -21,13 +20,17 @@ from starlette.responses import FileResponse, HTMLResponse, Response, StreamingR
 from starlette.routing import Mount, Route
 
 from mechcad.design.json_schema import json_schema
+from mechcad.editor.builds import Built
+from mechcad.editor.crossing import Side
 from mechcad.editor.document import ChangedOutside, Document
 from mechcad.editor.folder import PICTURES, Folder
 from mechcad.editor.gallery import gallery, template_picture
 from mechcad.editor.guard import Outside, inside
+from mechcad.editor.importing import curve_pictures
 from mechcad.editor.jobs import Job, Jobs
 from mechcad.editor.pointing import pointed
-from mechcad.editor.reading import Data, normalised, quantities, rows_of, scale_of
+from mechcad.editor.reading import Data, named_file, normalised, quantities, rows_follow_units, rows_of, scale_of
+from mechcad.editor.saving import Crossed, Edit, save
 from mechcad.export.viewing.page import viewer_markup
 from mechcad.export.viewing.stick_figure import css_colour
 from mechcad.findings import MechcadError
@@ -49,6 +52,8 @@ class Message(BaseModel):
     step: Literal["undo", "redo"] | None = None
     template: str | None = None
     pivots: dict[str, tuple[FiniteFloat, FiniteFloat]] = {}
+    change: tuple[str, str] | tuple[dict[str, Any], dict[str, Any]] | None = None  # before and after
+    prefer: Side | None = None
 
 
 class Editor:
@@ -56,10 +61,11 @@ class Editor:
 
     def __init__(self, folder: Folder, jobs: Jobs, token: str) -> None:
         self.folder, self.jobs, self.token = folder, jobs, token
+        self.run = secrets.token_hex(8)  # tells this start of the editor from earlier ones, and is no secret
 
     def application(self) -> Starlette:
         reads = {"start": self.start, "schema": self.schema, "template": self.template, "design": self.design}
-        reads |= {"picture": self.picture, "archive": self.archive}
+        reads |= {"picture": self.picture, "curves": self.curves, "built": self.built, "archive": self.archive}
         writes = {"new": self.new, "save": self.save, "upload": self.upload}
         writes |= {"paths": self.paths, "draft": self.draft, "solve": self.solve, "build": self.build}
         routes = [
@@ -88,7 +94,7 @@ class Editor:
         named = folder.named if folder.named and (folder.path / folder.named).exists() else None
         colours = [css_colour(link_colour(index)) for index in range(_LINKS_COLOURED)]
         designs = {"folder": str(folder.path), "named": named, "designs": folder.designs()}
-        return _json({**designs, **gallery(), "colours": colours})
+        return _json({**designs, **gallery(), "colours": colours, "run": self.run})
 
     def schema(self, _: Request) -> Response:
         return _json(json_schema())
@@ -105,6 +111,8 @@ class Editor:
         message = await _message(request)
         if message.template:
             return _json(self.folder.start(message.template))
+        if message.text is not None:
+            return _json(self.folder.start_copy(message.name, message.text))
         self.folder.document(message.name)
         return _json(self.folder.start_sketch(message.name, normalised(message.data or {})))
 
@@ -114,12 +122,13 @@ class Editor:
         try:
             if message.step:
                 document.undo(message.revision, forward=message.step == "redo")
-            elif message.text is not None:
-                document.save_text(message.text, message.revision)
-            elif message.data is not None:
-                document.save_data(normalised(message.data), message.revision)
+            elif message.change:
+                before, after = message.change
+                save(document, Edit(before, after, message.prefer))
         except ChangedOutside:
-            return _json({**_state(document), "conflict": True}, 409)
+            return _json({**_state(document), "clashes": []}, 409)
+        except Crossed as crossed:
+            return _json({**_state(document), "clashes": [clash._asdict() for clash in crossed.clashes]}, 409)
         return _json(_state(document))
 
     async def upload(self, request: Request) -> Response:
@@ -133,6 +142,16 @@ class Editor:
         if path.suffix.lower() not in PICTURES or not path.is_file():
             raise HTTPException(404)
         return FileResponse(path)
+
+    async def curves(self, request: Request) -> Response:
+        beside = self.folder.document(request.query_params.get("name", "")).path.parent
+        return _json(await run_in_threadpool(curve_pictures, named_file(beside, request.query_params.get("file", ""))))
+
+    async def built(self, request: Request) -> Response:
+        """The last build, if it is of the design as that is now."""
+        document = self.folder.document(request.query_params.get("name", ""))
+        built = self.jobs.builds.last.get(document.path)
+        return _json(built.view if built and built.data == document.data and built.is_whole else None)
 
     async def paths(self, request: Request) -> Response:
         return await self._unsaved(await _message(request), self.jobs.paths)
@@ -148,18 +167,18 @@ class Editor:
         return self._streamed(await _message(request), self.jobs.build)
 
     async def built_file(self, request: Request) -> Response:
-        folder, names = self._built(request.path_params["design"])
-        name = request.path_params["file"]
-        path = inside(folder, name)
-        if name not in names or not path.is_file():
+        built, name = self._built(request.path_params["design"]), request.path_params["file"]
+        inside(built.folder, name)
+        if name not in built.stamps:
             raise HTTPException(404)
+        path = built.file(name)
         if name == "report.html":
             return FileResponse(path, headers={"Content-Security-Policy": _REPORT_POLICY})
         return FileResponse(path, filename=path.name)
 
     async def archive(self, request: Request) -> Response:
-        folder, names = self._built(request.query_params.get("name", ""))
-        return Response(await run_in_threadpool(_zipped, folder, names), media_type="application/zip")
+        built = self._built(request.query_params.get("name", ""))
+        return Response(await run_in_threadpool(built.zipped), media_type="application/zip")
 
     async def _unsaved(self, message: Message, work: Callable[[Data, Path], Any]) -> Response:
         path = self.folder.document(message.name).path
@@ -173,8 +192,8 @@ class Editor:
         lines = self.jobs.stream(partial(work, document.data, document.path))
         return StreamingResponse(lines, media_type="application/x-ndjson")
 
-    def _built(self, name: str) -> tuple[Path, tuple[str, ...]]:
-        if built := self.jobs.built.get(inside(self.folder.path, name)):
+    def _built(self, name: str) -> Built:
+        if built := self.jobs.builds.last.get(inside(self.folder.path, name)):
             return built
         raise HTTPException(404)
 
@@ -184,23 +203,14 @@ def _state(document: Document) -> dict[str, Any]:
     return {
         "revision": document.revision,
         "text": document.text,
-        "data": document.data,
-        "scale": scale_of(data),
+        "data": document.shown,
         "quantities": quantities(data, scale_of(data)),
         "rows": rows_of(data, document.path),
+        "rowsFollowUnits": rows_follow_units(data, document.path),
         "findings": pointed(replace(f, message=f.message.replace(folder, "")) for f in document.findings),
         "canUndo": bool(document.done),
         "canRedo": bool(document.undone),
     }
-
-
-def _zipped(folder: Path, names: tuple[str, ...]) -> bytes:
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name in names:
-            if (path := inside(folder, name)).is_file():
-                archive.write(path, f"{folder.name}/{name}")
-    return content.getvalue()
 
 
 async def _message(request: Request) -> Message:

@@ -1,33 +1,32 @@
-"""One design file, which is the editor's only state. Every change is saved at once."""
+"""One design file on the disk: what it holds, the steps to undo, and writing it whole."""
 
 import hashlib
-import json
 import os
 import shutil
 import tempfile
-import tomllib
 from collections import deque
 from pathlib import Path
-from typing import Any
-
-from tomlkit.exceptions import TOMLKitError
 
 from mechcad.design import limits
-from mechcad.design.readers.document import read_document
-from mechcad.design.readers.text import read_bytes, read_text
-from mechcad.editor.merging import merged
+from mechcad.design.readers.document import parse_document
+from mechcad.design.readers.text import decoded, read_bytes
+from mechcad.editor.exact import with_exact_places
 from mechcad.editor.reading import Data, normalised
 from mechcad.findings import Finding, InputError, error
 
 UNDO_STEPS = 200
+_UTF8_MARK = b"\xef\xbb\xbf"
 
 
 class ChangedOutside(Exception):
-    """The file is no longer the one that an edit was made on."""
+    """The file is no longer the one that was last read."""
 
 
 class Document:
-    """`data` is None while the text cannot be parsed, and `findings` then says why."""
+    """`data` is None while the text cannot be parsed, and `findings` then says why.
+
+    `shown` is the data as the page has it, with a sketch's rough places made exact.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -44,19 +43,14 @@ class Document:
         if self.path.exists() and (content := read_bytes(self.path, limits.DESIGN_BYTES)) != self.content:
             self._step_to(content)
 
-    def save_data(self, data: Data, revision: str) -> None:
-        self._expect(revision)
-        if data != self.data:
-            self.save_text(self._text_of(data), revision)
-
-    def save_text(self, text: str, revision: str) -> None:
-        self._expect(revision)
-        mark = b"\xef\xbb\xbf" if self.content.startswith(b"\xef\xbb\xbf") else b""
+    def save(self, text: str) -> None:
+        """Raises ChangedOutside, and writes nothing, if the file has changed since it was last read."""
+        mark = _UTF8_MARK if self.content.startswith(_UTF8_MARK) else b""
         content = mark + text.replace("\n", "\r\n" if b"\r\n" in self.content else "\n").encode(errors="replace")
         if len(content) > limits.DESIGN_BYTES:
             message = f"The design would be over the limit of {limits.DESIGN_BYTES // 2**20} MB."
             raise InputError(error("too-large", message, "A long table belongs in a CSV `file`."))
-        if content != self.content:
+        if content != self.content or not self.path.exists():
             self._write(content)
             self._step_to(content)
 
@@ -79,28 +73,17 @@ class Document:
         self._take(content)
 
     def _take(self, content: bytes) -> None:
+        """From these very bytes: by now the file may hold others."""
         self.content, self.text = content, ""
         self.data: Data | None = None
         cautions: list[Finding] = []
         try:
-            self.text = read_text(self.path, limits.DESIGN_BYTES)[0]
-            self.data = normalised(read_document(self.path, cautions))
+            self.text = decoded(content, self.path)[0]
+            self.data = normalised(parse_document(self.text, self.path, cautions))
         except InputError as refusal:
             cautions += refusal.findings
         self.findings = tuple(cautions)
-
-    def _text_of(self, data: dict[str, Any]) -> str:
-        """The result is read back, so that a file never says something other than what the page shows."""
-        if self.data is not None and self.text.lstrip().startswith("{"):
-            return json.dumps(data, indent=1, ensure_ascii=False) + "\n"
-        try:
-            text = merged(self.text, self.data or {}, data)
-            if self.data is not None and normalised(tomllib.loads(text)) == normalised(data):
-                return text
-            reason = "The change cannot be fitted into its layout"
-        except (TOMLKitError, tomllib.TOMLDecodeError) as fault:
-            reason = f"It is not strict TOML ({fault})"
-        raise InputError(error("cannot-edit", f"{self.path.name} was not changed. {reason}.", "Use the Text tab."))
+        self.shown = self.data and with_exact_places(self.data)
 
     def _write(self, content: bytes) -> None:
         """All or nothing. The last look at the file comes just before the move, after the slow part."""
@@ -118,5 +101,5 @@ class Document:
                 self._expect(self.revision)
                 os.replace(staged, self.path)
         except OSError as failure:
-            message = f"Cannot save {self.path}: {failure.strerror}."
-            raise InputError(error("cannot-write", message, "The file is as it was before this change.")) from None
+            message = f"Cannot write to {self.path}: {failure.strerror}."
+            raise InputError(error("cannot-write", message, "The editor keeps trying.")) from None

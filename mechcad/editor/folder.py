@@ -7,6 +7,7 @@ from pathlib import Path
 from mechcad.design.templates import template_path
 from mechcad.editor.document import Document
 from mechcad.editor.guard import inside
+from mechcad.editor.importing import require_rows
 from mechcad.editor.merging import merged
 from mechcad.editor.reading import Data
 from mechcad.export.folder import write_file
@@ -21,7 +22,6 @@ BLANKS = {
 PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".webp")
 IMPORTS = (".dxf", ".svg", ".csv", ".tsv", ".txt", *PICTURES)
 _TASK = re.compile(rb"(?im)^\W*task\b")
-_MOST_LISTED = 12
 
 
 class Folder:
@@ -48,7 +48,7 @@ class Folder:
         """The latest first."""
         files = [path for path in self.path.glob("*.toml") if path.is_file() and not path.is_symlink()]
         files.sort(key=lambda path: -path.stat().st_mtime)
-        return [path.name for path in files if _is_design(path)][:_MOST_LISTED]
+        return [path.name for path in files if _is_design(path)]
 
     def start(self, template: str) -> str:
         """A new design, from a blank or a template. Returns its name."""
@@ -61,13 +61,22 @@ class Folder:
         text = merged("# A candidate, as a sketch to adjust.\n", {}, data)
         return self._add(str(Path(source).with_name(f"{Path(source).stem}-sketch.toml")), text.encode())
 
+    def start_copy(self, source: str, text: str) -> str:
+        """For a version of a design that cannot go into that design's own file."""
+        inside(self.path, source)
+        suffix = ".json" if source.lower().endswith(".json") else ".toml"
+        name = Path(source).with_name(f"{Path(source).stem}-copy{suffix}")
+        return self._add(str(name), text.encode(errors="replace") or b"\n")
+
     def take_in(self, beside: str, name: str, content: bytes) -> str:
-        """Copies an imported file next to a design. Returns its name there."""
+        """Copies an imported file next to a design, if the design can use it. Returns its name there."""
         given = Path(name.replace("\\", "/"))
         if given.suffix.lower() not in IMPORTS or not content:
             message = f"{given.name[:200]} cannot be imported."
             raise InputError(error("cannot-import", message, f"Use a {listing(IMPORTS, 'or')} file that is not empty."))
         wanted = Path(beside).with_name(file_stem(given.stem) + given.suffix.lower())
+        if wanted.suffix not in PICTURES:
+            require_rows(self.document(beside).data or {}, wanted.name, content)
         if inside(self.path, wanted).is_file() and (self.path / wanted).read_bytes() == content:
             return wanted.name
         return Path(self._add(str(wanted), content)).name

@@ -13,14 +13,15 @@ from typing import Any
 from mechcad import pipeline, units
 from mechcad.design import load
 from mechcad.editor.builder import Builder
+from mechcad.editor.builds import Builds, stamp
 from mechcad.editor.following import Pivots, followed
-from mechcad.editor.guard import inside
 from mechcad.editor.paths import sketch_paths
-from mechcad.editor.reading import Data, design_of, file_holders, table
+from mechcad.editor.reading import Data, file_holders, table
+from mechcad.editor.steps import finished_design
 from mechcad.editor.views import fault_view, region_view, sketch_of, solution_view
-from mechcad.export.names import file_stem
 from mechcad.export.viewing.page.scene import scene_data
 from mechcad.findings import MechcadError
+from mechcad.pipeline.saved_choice import with_saved_choice
 from mechcad.pipeline.solving import choosing
 from mechcad.run import Run
 from mechcad.synthesis.control import SearchControl, SearchProgress
@@ -53,8 +54,7 @@ class Jobs:
     """Long jobs take turns on a thread. The page stops listening to them at each edit. Drafts do not wait for them."""
 
     def __init__(self, outputs: Path) -> None:
-        self.outputs, self.builder = outputs, Builder()
-        self.built: dict[Path, tuple[Path, tuple[str, ...]]] = {}  # by design: its last build's folder and files
+        self.builds, self.builder = Builds(outputs), Builder()
         self._solved: dict[str, Run] = {}
         self._turn = threading.Lock()
         self._stops: set[threading.Event] = set()
@@ -95,7 +95,7 @@ class Jobs:
     def draft(self, data: Data, path: Path, pivots: Pivots) -> Event | None:
         """A quick answer for a design in mid-drag, near the `pivots` on show if it can be. None if none is quick."""
         try:
-            design = design_of({**data, "search": {**table(data, "search"), "effort": DRAFT_EFFORT}}, path)
+            design = finished_design({**data, "search": {**table(data, "search"), "effort": DRAFT_EFFORT}}, path)
             is_four_bar = design.task.kind in ("guidance", "path") and (design.require.max_links or 4) == 4
             if not (is_four_bar or design.task.kind == "linkage"):
                 return None
@@ -106,7 +106,7 @@ class Jobs:
     def paths(self, data: Data, path: Path) -> Event | None:
         """None where there are none. The draft that follows says why."""
         try:
-            return sketch_paths(design_of(data, path))
+            return sketch_paths(finished_design(data, path))
         except MechcadError:
             return None
 
@@ -118,32 +118,31 @@ class Jobs:
     def build(self, data: Data, path: Path, job: Job) -> None:
         run = self._solution(data, path, job)
         job.tell(step="Making the parts")
-        for event in self.builder.build(run, inside(self.outputs, file_stem(run.name)), job.stop):
+        for event in self.builder.build(run, self.builds.folder_for(path, run.name), job.stop):
             if (built := event.get("built")) and built["files"]:
-                self.built[path] = Path(built["folder"]), tuple(built["files"])
+                self.builds.note(path, data, built)
             job.emit(event)
 
     def _solution(self, data: Data, path: Path, job: Job) -> Run:
-        design = design_of(data, path)
-        choose = {key: value for key, value in table(data, "choose").items() if key != "pick"}
+        design = finished_design(data, path)
+        choose = {key: value for key, value in table(data, "choose").items() if key not in ("pick", "linkage")}
         unpicked = {**data, "choose": choose, "picture": None}
-        stamps = [_stamp(path.parent / holder["file"]) for holder in file_holders(unpicked)]
+        stamps = [stamp(path.parent / holder["file"]) for holder in file_holders(unpicked)]
         key = json.dumps([str(path), unpicked, stamps])
         if key not in self._solved:
             control = SearchControl(_watcher(job), job.stop.is_set)
-            run = pipeline.solve(design_of(unpicked, path), control=control)
+            run = pipeline.solve(finished_design(unpicked, path), control=control)
             job.tell()  # a search that was stopped has only a best so far
             self._solved = dict([*self._solved.items(), (key, run)][-REMEMBERED:])
         run, pick = self._solved[key], design.choose.pick
-        if pick is None or not run.candidate:
+        if not (run.design and run.candidate):
             return run
+        run = replace(run, design=run.design.model_copy(update={"choose": design.choose}))
+        if pick is None:
+            return with_saved_choice(run)
         if pick > len(run.solution.candidates):
             return pipeline.solve(design, control=SearchControl(stopped=job.stop.is_set))
-        return choosing(replace(run, design=design, picked=True), pick - 1)
-
-
-def _stamp(file: Path) -> int:
-    return file.stat().st_mtime_ns if file.is_file() else 0
+        return choosing(replace(run, picked=True), pick - 1)
 
 
 def _watcher(job: Job) -> Callable[[SearchProgress], None]:

@@ -13,11 +13,10 @@ from mechcad.design.readers.text import find_file
 from mechcad.design.task_file import fill_from_file
 from mechcad.design.values import MILLIMETRES, angle_in_radians, key_form, length_in_mm, word_form
 from mechcad.editor.guard import inside
-from mechcad.findings import Finding, InputError, NoAnswer, error, listing
-from mechcad.mechanism import GROUND
+from mechcad.findings import InputError, error
 
 Data = dict[str, Any]
-_NAMED = ("joints", "points", "lengths", "settings")  # tables whose keys are the user's own names
+_NAMED = ("joints", "points", "lengths", "settings", "linkage")  # tables whose keys are the user's own names
 _WORDS = ("kind", "type", "units")
 _DIGITS = 6  # after the point, for values that the page did not get from the file as numbers
 
@@ -42,18 +41,21 @@ def table(data: Any, key: str) -> Data:
     return data[key] if isinstance(data, dict) and isinstance(data.get(key), dict) else {}
 
 
+def entries(data: Data, key: str) -> list[Data]:
+    """The tables in a list."""
+    return [entry for entry in data[key] if isinstance(entry, dict)] if isinstance(data.get(key), list) else []
+
+
 def scale_of(data: Data) -> float:
     return MILLIMETRES.get(str(data.get("units")), 1.0)
 
 
 def design_of(data: Data, path: Path) -> Design:
-    """As `load(path)` would give if the file held `data`. Raises NoAnswer while there is still something to draw."""
-    if steps := list(_next_steps(table(data, "task"))):
-        raise NoAnswer(*steps)
+    """As `load(path)` would give if the file held `data`."""
     data = {"name": path.stem[: limits.NAME_LENGTH], **deepcopy(data)}
     data.pop("picture", None)  # it is only for looking at, so nothing stops when it is lost
     for holder in file_holders(data):
-        holder["file"] = str(_file(path.parent, holder["file"]))
+        holder["file"] = str(named_file(path.parent, holder["file"]))
     try:
         return load(data)
     except InputError as refusal:
@@ -68,12 +70,17 @@ def file_holders(value: Any) -> Iterator[Data]:
         yield from file_holders(item)
 
 
+def rows_follow_units(data: Data, path: Path) -> bool:
+    """Whether the task's `file` has bare numbers, which would mean something else in other `units`."""
+    return rows_of({**data, "units": "mm"}, path) == rows_of({**data, "units": "m"}, path)
+
+
 def rows_of(data: Data, path: Path) -> Data:
     """What the task's `file` gives, in the form in which the design could hold it."""
     task = table(data, "task")
     if isinstance(task.get("file"), str) and isinstance(task.get("kind"), str):
         with suppress(InputError):
-            filled = {**task, "file": str(_file(path.parent, task["file"]))}
+            filled = {**task, "file": str(named_file(path.parent, task["file"]))}
             fill_from_file(filled, path, [], scale_of(data))
             return {key: _in_numbers(filled[key], scale_of(data)) for key in filled.keys() - task.keys()}
     return {}
@@ -98,7 +105,7 @@ def _in_numbers(value: Any, scale: float) -> Any:
     return quantities(value, scale).get(value, value) if isinstance(value, str) else value
 
 
-def _file(folder: Path, name: str) -> Path:
+def named_file(folder: Path, name: str) -> Path:
     """The folder is checked first, so that no answer tells what exists outside it."""
     for spelling in (name, name.replace("\\", "/")):
         inside(folder, spelling)
@@ -106,31 +113,3 @@ def _file(folder: Path, name: str) -> Path:
         return inside(folder, find_file(folder, name))
     except ValueError as fault:
         raise InputError(error("no-such-file", f"The design {fault}.")) from None
-
-
-def _next_steps(task: Data) -> Iterator[Finding]:
-    """The loader would call these faults, in terms of keys. To someone who is drawing they are the next thing to do."""
-
-    def step(message: str, remedy: str) -> Finding:
-        return error("unfinished", message, remedy)
-
-    def count(key: str) -> int:
-        return len(task[key]) if isinstance(task.get(key), list) else 0
-
-    kind, joints = task.get("kind"), table(task, "joints")
-    if kind == "guidance" and "file" not in task and count("poses") < 2 and "velocity" not in str(task):
-        yield step("A motion needs at least two poses.", "With the Pose tool, click where the part must be.")
-    if kind == "path" and "file" not in task and count("points") < 3:
-        yield step("There is no curve yet.", "Draw one with the Curve tool, or import a DXF, SVG or CSV file.")
-    if kind != "linkage":
-        return
-    links = {name: own for name in joints if isinstance(own := table(joints, name).get("links"), list)}
-    if not joints:
-        yield step("The sketch is empty.", "With the Link tool, drag from one place to another.")
-    elif not any(GROUND in str(own).lower() for own in links.values()):
-        yield step("Nothing is fixed yet.", "With the Ground tool, click a joint that stays still.")
-    elif loose := [name for name, own in links.items() if len(own) < 2]:
-        message = f"There is only one link at joint{'s' * (len(loose) > 1)} {listing(loose)}."
-        yield step(message, "Draw another link from there, fix it with Ground, or give it a Slide.")
-    elif "input" not in task:
-        yield step("Nothing drives the linkage yet.", "With the Input tool, click the joint that you turn or push.")

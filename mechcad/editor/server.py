@@ -3,6 +3,7 @@
 import os
 import secrets
 import socket
+import zlib
 from pathlib import Path
 
 import uvicorn
@@ -14,6 +15,8 @@ from mechcad.editor.guard import LOOPBACK, Guard
 from mechcad.editor.jobs import Jobs
 from mechcad.findings import InputError, error
 
+USUAL_PORTS = range(20000, 30000)  # below those that the system hands out
+
 
 class Server(uvicorn.Server):
     """Listens from the moment that it is made, so its `address` can be opened before `serve_forever` is called.
@@ -22,7 +25,7 @@ class Server(uvicorn.Server):
     """
 
     def __init__(self, design: str | Path | None, outputs: Path, port: int = 0) -> None:
-        self.listener = _listener(port)
+        self.listener = _listener(port) if port else _usual_listener(design)
         try:
             self.folder = _folder_of(design)
         except InputError:
@@ -44,6 +47,16 @@ class Server(uvicorn.Server):
         self.jobs.cancel()
         await super().shutdown(sockets)
         self.jobs.builder.close()
+
+
+def _usual_listener(design: str | Path | None) -> socket.socket:
+    """A folder gets the same port each time, if it is free. The browser keeps unsaved changes under that address."""
+    path = Path(design or ".").resolve()
+    folder = path if path.is_dir() else path.parent
+    try:
+        return _listener(USUAL_PORTS[zlib.crc32(os.fsencode(folder)) % len(USUAL_PORTS)])
+    except InputError:
+        return _listener(0)
 
 
 def _listener(port: int) -> socket.socket:

@@ -14,6 +14,7 @@ from mechcad.design.values import MILLIMETRES
 from mechcad.editor.paths import paths_of
 from mechcad.editor.pointing import pointed
 from mechcad.editor.reading import Data
+from mechcad.editor.rigid import with_rigid_part
 from mechcad.export.report import report
 from mechcad.export.viewing.page.plots import plots_data
 from mechcad.export.viewing.page.region import region_content, region_of
@@ -48,7 +49,7 @@ def fault_view(fault: Exception) -> dict[str, Any]:
 def solution_view(run: Run, only_chosen: bool = False) -> dict[str, Any]:
     """Where nothing passes, the nearest miss is shown moving beside the reasons."""
     if not run.candidate and not run.solution.rejected:
-        return refusal_view(run.findings)
+        return refusal_view(with_rigid_part(run).findings)
     if not run.candidate:
         run = replace(run, solution=Solution(run.solution.rejected[:1]), chosen=0)
     assert run.design and run.candidate
@@ -62,6 +63,7 @@ def solution_view(run: Run, only_chosen: bool = False) -> dict[str, Any]:
             "hasTargets": has_targets(candidate),
             "misses": error_figures(candidate, run.design),
             "size": candidate.size,
+            "places": _places(candidate, run.design),
             "sketch": sketch_of(_one_copy(candidate, run.design), MILLIMETRES[run.design.units]),
             "scene": scene_data(run if index == run.chosen else Run(run.name, run.design, run.solution, index)),
         }
@@ -121,6 +123,13 @@ def _build_findings(run: Run) -> list[dict[str, Any]]:
     message = f"{len(clashes)} pairs of parts clash, {worst} most." if clashes[1:] else f"{worst} clash."
     (whole,) = pointed([error("clash", message, "Move or trim what is marked in red, and build again.")])
     return [{**whole, "about": list(dict.fromkeys(owners[part] for part in parts if part in owners))}, *others]
+
+
+def _places(candidate: Candidate, design: Design) -> Data:
+    """What `choose.linkage` knows a candidate by."""
+    first = first_copy(candidate.mechanism, len(design.repeat.phases) if design.repeat else 1)
+    joints = sketch_of(first, MILLIMETRES[design.units])["joints"]
+    return {name: [float(f"{value:.6g}") for value in joint["at"]] for name, joint in joints.items()}
 
 
 def _one_copy(candidate: Candidate, design: Design) -> Mechanism:

@@ -205,6 +205,9 @@ class _Problem:
             worst.append(float(abs(self.residuals(step)).max()))
             if worst[-1] < CLOSED and np.linalg.norm(step) < AS_DRAWN:
                 return step, True
+        as_drawn = np.zeros(self.basis.shape[1])
+        if abs(self.residuals(as_drawn)).max() < ROUNDING:  # links in line: rounding leaves no exact assembly near
+            return as_drawn, True
         for tolerance in (CLOSED, ROUNDING):
             fits = [s for s, miss in zip(results, worst, strict=True) if miss < tolerance and self.keeps_direction(s)]
             if fits:

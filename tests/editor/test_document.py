@@ -5,12 +5,14 @@ import os
 import random
 import tomllib
 from copy import deepcopy
+from dataclasses import replace
 
 import pytest
 
 from mechcad.design.templates import template_path, templates
 from mechcad.editor.document import ChangedOutside, Document
 from mechcad.editor.reading import normalised
+from mechcad.editor.saving import Crossed, Edit, save
 from mechcad.findings import InputError
 
 TEXT = """\
@@ -43,9 +45,9 @@ def document(tmp_path):
 
 
 def edit(document, change):
-    data = deepcopy(document.data)
+    data = deepcopy(document.shown)
     change(data)
-    document.save_data(data, document.revision)
+    save(document, Edit(document.shown, data))
     return document.path.read_text()
 
 
@@ -80,7 +82,7 @@ def test_random_edits_of_every_template_read_back_and_keep_the_comment_lines(tmp
         (path := tmp_path / f"{name}.toml").write_text(original := template_path(name).read_text("utf-8"), "utf-8")
         document = Document(path)
         for step in range(4):
-            data = deepcopy(document.data)
+            data = deepcopy(document.shown)
             holder, value = chance.choice(list(containers(data))), deepcopy(chance.choice(values))
             keys = list(holder) if isinstance(holder, dict) else range(len(holder))
             act = chance.choice(["add", "set", "remove"]) if keys else "add"
@@ -90,30 +92,89 @@ def test_random_edits_of_every_template_read_back_and_keep_the_comment_lines(tmp
                 holder.insert(chance.randint(0, len(holder)), value)
             else:
                 holder[chance.choice(keys) if act == "set" else f"new_{step}"] = value
-            document.save_data(data, document.revision)
-            assert document.data == normalised(data), (name, step)
+            save(document, Edit(document.shown, data))
+            assert normalised(data) in (document.data, document.shown), (name, step)
         saved = path.read_text("utf-8")
         assert all(line in saved for line in original.splitlines() if line.startswith("#")), name
 
 
-def test_a_change_made_outside_is_never_overwritten(document):
-    seen, data = document.revision, document.data | {"name": "mine"}
+def typed(old, new):
+    return Edit(TEXT, TEXT.replace(old, new))
+
+
+def set_in(document, change):
+    data = deepcopy(document.shown)
+    change(data)
+    return Edit(document.shown, data)
+
+
+@pytest.mark.parametrize(
+    "mine, theirs",
+    [
+        (("pick = 2", "pick = 3"), ("'laser'", "'print'")),
+        (("# My lid.", "# My own lid."), ('"cm"', '"cm"\nname = "lid"')),  # on lines next to each other
+        (("angle=15", "angle=20"), ("-1.50", "-2")),  # on one line
+        (("# half open", "# ajar"), ("  {at=[0,0], angle=0},      # shut\n", "")),
+    ],
+)
+def test_typing_is_merged_with_a_change_made_outside_even_if_it_is_sent_twice(document, mine, theirs):
+    document.path.write_text(TEXT.replace(*theirs))
+    for _ in range(2):
+        save(document, typed(*mine))
+        assert document.path.read_text() == TEXT.replace(*mine).replace(*theirs)
+
+
+def test_a_changed_value_follows_its_entry_when_another_is_removed_outside(document):
+    mine = set_in(document, lambda data: data["task"]["poses"][2].update(angle=50))
+    document.path.write_text(theirs := TEXT.replace("  {at=[0,0], angle=0},      # shut\n", ""))
+    for _ in range(2):
+        save(document, mine)
+        assert document.path.read_text() == theirs.replace("=45", "=50")
+
+
+@pytest.mark.parametrize(
+    "theirs",
+    [TEXT.replace("=15", "=17"), TEXT.replace('"cm"', '"in"'), "[task", "", TEXT.replace("  {at=[-1.50", "#")],
+    ids=["the same value", "other units", "broken", "emptied", "that entry removed"],
+)
+def test_a_crossed_value_writes_nothing_until_the_user_has_chosen(document, theirs):
+    mine = set_in(document, lambda data: data["task"]["poses"][1].update(angle=20))
+    document.path.write_text(theirs)
+    with pytest.raises(Crossed):
+        save(document, mine)
+    save(document, replace(mine, prefer="theirs"))
+    assert document.path.read_text() == theirs
+    save(document, replace(mine, prefer="mine"))
+    assert document.data["task"]["poses"] == mine.after["task"]["poses"]
+    document.undo(document.revision)
+    assert document.path.read_text() == theirs
+
+
+def test_two_texts_that_cannot_both_hold_are_not_merged(document):
+    document.path.write_text(TEXT + "[require]\nsafety = 3\n")
+    with pytest.raises(Crossed):
+        save(document, typed("[choose]", "[require]\nsafety = 4\n[choose]"))
+
+
+def test_an_undo_never_takes_back_a_change_that_the_page_has_not_seen(document):
+    seen = document.revision
     document.path.write_text(theirs := TEXT + "kerf = 0.1\n")
-    for save in (
-        lambda: document.save_data(data, seen),
-        lambda: document.save_text("", seen),
-        lambda: document.undo(seen),
-    ):
-        with pytest.raises(ChangedOutside):
-            save()
-    assert document.path.read_text() == theirs and document.data["fabrication"]["kerf"] == 0.1
-
-
-def test_nor_is_one_that_comes_during_the_save(document, monkeypatch):
-    monkeypatch.setattr(os, "fsync", lambda _: document.path.write_text("name = 'theirs'"))
     with pytest.raises(ChangedOutside):
-        edit(document, lambda data: data.update(name="mine"))
-    assert document.path.read_text() == "name = 'theirs'"
+        document.undo(seen)
+    assert document.path.read_text() == theirs
+
+
+def test_a_change_that_comes_during_the_save_is_merged_too(document, monkeypatch):
+    theirs = TEXT + "kerf = 0.1\n"
+    monkeypatch.setattr(os, "fsync", lambda _: document.path.write_text(theirs))
+    assert edit(document, lambda data: data["choose"].update(pick=3)) == theirs.replace("pick = 2", "pick = 3")
+
+
+def test_rough_places_are_shown_exact_and_stay_as_written_while_they_will_do(tmp_path):
+    (path := tmp_path / "leg.toml").write_text(text := template_path("jansen").read_text())
+    document = Document(path)
+    assert document.shown["task"]["points"]["P"]["at"] == pytest.approx([-86.320, -183.514], abs=1e-3)
+    assert edit(document, lambda data: data.update(search={"seed": 1})).startswith(text)
 
 
 def test_a_failed_save_leaves_the_file_whole(document, monkeypatch):
@@ -138,10 +199,11 @@ def test_undo_and_redo_give_back_the_very_bytes(tmp_path):
 
 
 def test_text_that_does_not_parse_is_kept_and_not_edited_over(document):
-    document.save_text("[task\n", document.revision)
+    mine = set_in(document, lambda data: data.update(name="mine"))
+    save(document, Edit(TEXT, "[task\n"))
     assert document.data is None and document.findings[0].code == "bad-syntax"
-    with pytest.raises(InputError, match="was not changed"):
-        document.save_data({"name": "mine"}, document.revision)
+    with pytest.raises(Crossed):
+        save(document, mine)
     assert document.path.read_text() == "[task\n"
 
 

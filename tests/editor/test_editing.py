@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 import tomllib
 
 import pytest
@@ -12,44 +11,26 @@ from mechcad import pipeline, solve
 from mechcad.design import load
 from mechcad.design.templates import jobs
 from mechcad.synthesis.control import SearchProgress
+from tests.editor.acts import joints, marked, put_caret, read, shifted, until
 
 
-def read(path):
-    return tomllib.loads(path.read_text("utf-8"))
-
-
-def joints(path):
-    report = solve(path).report
-    return {name: own["at"] for name, own in report["candidates"][report["chosen"]]["mechanism"]["joints"].items()}
-
-
-def shifted(pixel, right, down):
-    return pixel[0] + right, pixel[1] + down
-
-
-def type_in(user, selector, text):
-    user.page.fill(selector, text)
-    user.page.press(selector, "Enter")
-    user.wait()
-
-
-def test_a_dragged_joint_moves_alone_and_the_figures_follow_before_it_is_dropped(user):
+def test_a_dragged_joint_keeps_its_lengths_and_the_figures_follow_before_it_is_dropped(user):
     path, page = user.open_template("jansen"), user.page
-    text, before, figures = path.read_text(), joints(path), page.text_content("#figures")
+    text, before, figures = path.read_text(), joints(path), page.text_content("#results")
     knee = user.handle("task.joints.K")
     page.mouse.move(*knee)
     page.mouse.down()
-    page.mouse.move(*shifted(knee, -12, 0))
-    page.locator("#figures").filter(has_not_text=figures).wait_for()
+    page.mouse.move(*shifted(knee, 0, 12))
+    page.locator("#results").filter(has_not_text=figures).wait_for()
     assert path.read_text() == text
     page.mouse.up()
     user.wait()
     after = joints(path)
-    assert [name for name in before if math.dist(before[name], after[name]) > 0.01] == ["K"]
+    assert math.dist(before["K"], after["K"]) > 1 and math.dist(after["K"], after["N"]) == pytest.approx(78.8)
     assert "# the toe" in path.read_text()
 
     user.drag(user.handle("task.lengths.O-M"))
-    type_in(user, "#inspector input", "28")
+    user.type_in("#inspector input", "28")
     assert math.dist(joints(path)["O"], joints(path)["M"]) == pytest.approx(28)
     for _ in range(2):
         user.press("#undo")
@@ -71,16 +52,13 @@ def test_too_many_or_too_few_freedoms_are_shown_at_their_joints(user):
     page.wait_for_selector("#notice:has-text('changed outside')")
     user.wait()
 
-    def marked():
-        return {own.get_attribute("data-key") for own in page.query_selector_all(".mark.at-error")}
-
     user.take("Link")
     user.drag(user.handle("task.joints.A0"), user.handle("task.joints.B"))
-    assert "cannot move" in page.text_content("#findings") and "task.joints.B" in marked()
+    assert "cannot move" in page.text_content("#findings") and "task.joints.B" in marked(user)
     path.write_text(text.replace('B0 = { at = [130, 0], links = ["ground", "follower"] }', FIFTH_BAR))
     page.wait_for_selector("#findings:has-text('2 freedoms')")
     user.wait()
-    assert {"link:follower", "link:extra", "task.joints.C"} <= marked() and "link:crank" not in marked()
+    assert {"link:follower", "link:extra", "task.joints.C"} <= marked(user) and "link:crank" not in marked(user)
 
 
 FIFTH_BAR = 'B0 = { at = [130, 0], links = ["ground", "extra"] }\nC = { at = [160, 50], links = ["extra", "follower"] }'
@@ -90,10 +68,10 @@ def test_the_form_changes_a_spatial_task_and_a_fault_points_at_its_field(user):
     path, page = user.open_template("rgcr"), user.page
     assert page.is_visible("#stage") and not page.is_visible("#board")
     picture = page.evaluate("document.getElementById('overlay').toDataURL()")
-    type_in(user, "[name='task.ball.0']", "20")
+    user.type_in("[name='task.ball.0']", "20")
     assert read(path)["task"]["ball"] == [20, 0, 50]
     assert page.evaluate("document.getElementById('overlay').toDataURL()") != picture
-    type_in(user, "[name='task.rod']", "long")
+    user.type_in("[name='task.rod']", "long")
     assert page.get_attribute(".field.at-error", "data-key") == "task.rod"
     assert "cannot be 'long'" in page.text_content("#findings") and page.is_disabled("#build")
 
@@ -121,26 +99,23 @@ def test_a_link_is_renamed_or_deleted_everywhere_and_a_closed_tab_loses_no_typin
     ends = [user.handle(f"task.joints.{name}") for name in "QB"]
     on_stay = ends[0][0] + 0.2 * (ends[1][0] - ends[0][0]), ends[0][1]
     user.drag(on_stay)
-    type_in(user, "#inspector input", "strap")
+    user.type_in("#inspector input", "strap")
     assert read(path)["task"]["joints"]["Q"]["links"] == ["ground", "strap"] and page.is_enabled("#build")
-    user.press("#inspector >> text=Delete")
+    user.press("#inspector button", "Delete")
     assert "strap" not in path.read_text() and page.is_visible("#next-step")
 
     user.press("[data-tab=text]")
     page.fill("#source", "# my last words")
     with page.expect_event("close"):
         page.close(run_before_unload=True)
-    deadline = time.monotonic() + 60
-    while path.read_text() != "# my last words":
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
+    until(lambda: path.read_text() == "# my last words")
 
 
 def test_a_candidate_becomes_a_sketch_and_the_task_is_kept(user):
     path, page = user.open_template("conveyor"), user.page
     text = path.read_text()
     user.press("[data-tab=region]")
-    user.press("#maps canvas >> nth=0")
+    user.press("#maps canvas")
     assert read(path)["choose"]["near"] != tomllib.loads(text)["choose"]["near"]
     user.press("#undo")
     user.press("[data-tab=results]")
@@ -161,7 +136,7 @@ def test_a_picture_is_scaled_and_a_spring_and_an_obstacle_are_dragged_in(user, t
     wrist = user.handle("task.joints.B")
     user.drag(wrist, shifted(wrist, -60, -120))
     assert [end["link"] for end in read(path)["spring"][0]["ends"]] == ["slider", "ground"]
-    user.drag(shifted(wrist, 16, 0), shifted(wrist, 36, 0))  # by the slider, which takes the spring's end along
+    user.drag(shifted(wrist, 16, 0), shifted(wrist, 16, 30))  # by the slider, which takes the spring's end along
     assert read(path)["spring"][0]["ends"][0]["at"] == read(path)["task"]["joints"]["B"]["at"] != [140, 0]
     user.press("#undo")
     user.take("Obstacle")
@@ -170,9 +145,10 @@ def test_a_picture_is_scaled_and_a_spring_and_an_obstacle_are_dragged_in(user, t
 
     # The two joints are 110 mm apart on the board. In the picture, that is said to be 220.
     width = read(path)["picture"]["width"]
-    page.on("dialog", lambda dialog: dialog.accept("220"))
     user.take("Scale")
     user.drag(user.handle("task.joints.A"), wrist)
+    user.type_in("#question [name=length]", "220")
+    assert read(path)["task"]["lengths"]["A-B"] == 110  # what has typed lengths was not traced
     assert read(path)["picture"]["width"] == pytest.approx(2 * width, rel=0.01)
 
 
@@ -209,3 +185,34 @@ def test_a_long_search_shows_its_best_so_far_and_an_edit_cancels_it(user, monkey
     assert "rocker" in page.text_content("#links") and not cancelled.is_set()
     user.press("#undo")
     assert cancelled.is_set() and "slider" in page.text_content("#links")
+
+
+def test_a_finding_leads_to_its_line_and_broken_text_only_fades_the_answer(user):
+    path, page = user.open_template("guidance"), user.page
+    lines, figures = path.read_text().split("\n"), user.words("#figures")
+    line = 1 + next(k for k, own in enumerate(lines) if "angle = 15" in own)
+
+    def line_of_caret():
+        return page.eval_on_selector("#source", "(own) => own.value.slice(0, own.selectionStart).split('\\n').length")
+
+    put_caret(user, "angle = 15")
+    page.keyboard.type("x")
+    user.see("#findings .error")
+    assert page.is_visible(".candidate") and user.words("#figures") == figures and page.is_visible("#board[inert]")
+    assert user.words("#line-numbers").split() == [str(k + 1) for k in range(len(lines))]
+    put_caret(user, "# Carry")
+    user.press("#findings .about")
+    assert line_of_caret() == line
+    page.fill("#source", "\n".join(lines).replace("angle = 15", "angle = 'steep'"))
+    user.press("[data-tab=results]")
+    user.press("#findings .link", f"Line {line}")
+    assert line_of_caret() == line
+
+
+def test_the_gallery_lists_every_design(user):
+    names = {user.folder.joinpath(f"many-{number}.toml") for number in range(15)}
+    for path in names:
+        path.write_text("[task]")
+    user.page.goto(user.address)
+    user.see("#designs button")
+    assert {path.name for path in names} <= set(user.page.locator("#designs button").all_text_contents())

@@ -87,6 +87,8 @@ def test_no_address_leads_outside_the_folders(server, outside, design):
         for path, body in (
             (f"design?name={quote(name)}", None),
             (f"picture?name={design}&file={quote(way)}/picture.png", None),
+            (f"curves?name={design}&file={quote(way)}/curve.csv", None),
+            (f"built?name={quote(name)}", None),
             (f"archive?name={quote(name)}", None),
             (f"upload?name={quote(name)}&file=new.csv", b"1,2"),
             *(
@@ -99,7 +101,7 @@ def test_no_address_leads_outside_the_folders(server, outside, design):
     for path in ("editor/../server.py", "editor/..%2Fserver.py", f"built/{design}/-/../../../private/design.toml"):
         assert ask(server.address, f"/{{token}}/{path}")[0] == 404
     assert ask(server.address, "/{token}/api/new", {"template": "../private/design"})[0] == 422
-    assert ask(server.address, f"/{{token}}/api/upload?name={design}&file=../private/new.csv", b"1,2")[1] == '"new.csv"'
+    assert ask(server.address, f"/{{token}}/api/upload?name={design}&file=../private/new.png", b"1,2")[1] == '"new.png"'
     assert ask(server.address, f"/{{token}}/api/upload?name={design}&file=code.py", b"pass")[0] == 422
     assert len(list(outside.iterdir())) == 3 and (outside / "design.toml").read_text() == PRIVATE
 
@@ -119,9 +121,12 @@ def test_only_the_files_of_a_build_are_offered(server, outside, design):
     for name in ("bom.csv", "notes.txt"):
         (folder / name).write_text(name)
     (folder / "swapped.csv").symlink_to(outside / "curve.csv")
-    server.jobs.built[server.folder.path / design] = folder, ("bom.csv", "swapped.csv")
+    server.jobs.builds.note(server.folder.path / design, {}, {"folder": folder, "files": ["bom.csv", "swapped.csv"]})
     names = ("bom.csv", "notes.txt", "swapped.csv", f"..%2F..%2F{design}")
     assert [ask(server.address, f"/{{token}}/built/{design}/-/{name}")[0] for name in names] == [200, 404, 403, 403]
+    os.utime(folder / "bom.csv", (0, 0))  # as when a command has built another design there
+    status, answer = ask(server.address, f"/{{token}}/built/{design}/-/bom.csv")
+    assert status == 422 and "Build again" in answer
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it sends Ctrl-C as a signal")

@@ -28,13 +28,23 @@ def read_curve(path: Path, pick: int | str | None, cautions: list[Finding]) -> t
 
     `pick` is the curve's number, or a layer, id or block that holds it.
     """
+    strokes, scale = _levelled_strokes(path, cautions)
+    curve = _picked(path, strokes, pick, scale)
+    pairs = _points(curve._replace(points=_in_its_plane(path, curve, cautions))).tolist()
+    return [[f"{value * scale!r} mm" if scale else value for value in pair] for pair in pairs], is_closed(curve)
+
+
+def all_curves(path: Path) -> list[Stroke]:
+    """In the order in which `curve` counts them, and in the drawing's own unit."""
+    return curves(_levelled_strokes(path, [])[0])
+
+
+def _levelled_strokes(path: Path, cautions: list[Finding]) -> tuple[list[Stroke], float | None]:
     strokes, scale = _strokes(path, cautions)
     if all(np.ptp(stroke.points[:, 2]) <= _FLAT * stroke.size for stroke in strokes):
         strokes = [stroke._replace(points=stroke.points * (1, 1, 0)) for stroke in strokes]  # a plan, on any levels
         strokes = [stroke for stroke in strokes if stroke.size]
-    curve = _picked(path, strokes, pick, scale)
-    pairs = _points(curve._replace(points=_in_its_plane(path, curve, cautions))).tolist()
-    return [[f"{value * scale!r} mm" if scale else value for value in pair] for pair in pairs], is_closed(curve)
+    return strokes, scale
 
 
 def _strokes(path: Path, cautions: list[Finding]) -> tuple[list[Stroke], float | None]:

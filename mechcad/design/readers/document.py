@@ -19,16 +19,20 @@ _MIXED_COMMAS = re.compile(r"\bat *= *\[ *(-?\d+,\d+, +-?\d+|-?\d+, +-?\d+,\d+) 
 
 def read_document(path: Path, cautions: list[Finding]) -> dict[str, Any]:
     text, guessed = read_text(path, limits.DESIGN_BYTES)
-    try:
-        data = _json(text, path) if text.lstrip().startswith(("{", "//")) else _toml(text, path, cautions)
-    except RecursionError:
-        raise _too_deep(path) from None
-    except ValueError as fault:
-        raise InputError(error("bad-syntax", f"{path}: {fault}.", "Mend that value.")) from None
+    data = parse_document(text, path, cautions)
     if guessed and not repr(data).isascii():
         message = f"{path} is not UTF-8, so its names were read in the code page {CODE_PAGE}."
         cautions.append(warning("guessed-encoding", message, "If they look wrong, save the file as UTF-8."))
     return data
+
+
+def parse_document(text: str, path: Path, cautions: list[Finding]) -> dict[str, Any]:
+    try:
+        return _json(text, path) if text.lstrip().startswith(("{", "//")) else _toml(text, path, cautions)
+    except RecursionError:
+        raise _too_deep(path) from None
+    except ValueError as fault:
+        raise InputError(error("bad-syntax", f"{path}: {fault}.", "Mend that value.")) from None
 
 
 def _json(text: str, path: Path) -> Any:

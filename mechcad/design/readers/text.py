@@ -45,8 +45,11 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def read_text(path: Path, limit: int) -> tuple[str, bool]:
+    return decoded(read_bytes(path, limit), path)
+
+
+def decoded(content: bytes, path: Path) -> tuple[str, bool]:
     """The text with plain line ends, and whether its code page had to be guessed."""
-    content = read_bytes(path, limit)
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
     head = content[:400]
     if encoding == "utf-8" and head.count(0) > len(head) / 4:

@@ -1,6 +1,7 @@
 // Keeps the server's answer in step with the design: quick drafts during a drag, then the whole solve, and builds.
 
-import { Refusal, events, notify, post } from "./server.js";
+import { notifyFault } from "./notices.js";
+import { Refusal, Stopped, events, get, post } from "./server.js";
 import { meetsItsLengths } from "./sketch.js";
 import { same, tableOf } from "./values.js";
 
@@ -33,6 +34,7 @@ export class Answers extends EventTarget {
   constructor(design) {
     super();
     this.design = design;
+    design.addEventListener("leave", () => this.stop());
     design.addEventListener("open", () => {
       Object.assign(this, { solved: null, earlier: null, region: null, livePaths: null });
       this.#take(NOTHING, {});
@@ -81,7 +83,8 @@ export class Answers extends EventTarget {
     const { data, file } = this.design;
     this.isWaiting = false;
     this.stop();
-    if (!file.data) return this.#take({ ...NOTHING, findings: file.findings }, data);
+    // While the text does not parse, the last answer stays on the screen, faded.
+    if (!file.data) return this.#take({ ...this.result, findings: file.findings }, data);
     const finish = (result) => {
       if (this.solved?.candidates.length && !same(this.solved.data, data)) this.earlier = this.solved;
       [this.#isSolved, this.progress, this.livePaths] = [true, null, null];
@@ -101,6 +104,16 @@ export class Answers extends EventTarget {
       }
     });
     if (this.progress && !signal.aborted) this.stop();
+    if (!signal.aborted) this.#recallBuild(signal);
+  }
+
+  /** The server remembers the last build for as long as the design stays as it was built. */
+  async #recallBuild(signal) {
+    const built = await get("built", { name: this.design.name }).catch(() => null);
+    if (!built || signal.aborted || this.building || this.built) return;
+    if (built.scene && built.chosen !== this.solved?.chosen) this.#showInstead(built);
+    this.built = { ...built, isRecalled: true };
+    this.#tell("build");
   }
 
   async #follow(action, signal, handle) {
@@ -108,7 +121,7 @@ export class Answers extends EventTarget {
       for await (const event of events(action, { name: this.design.name }, signal)) if (!signal.aborted) handle(event);
     } catch (fault) {
       if (fault instanceof Refusal) handle({ refused: { ...NOTHING, findings: fault.findings } });
-      else if (!signal.aborted) notify(fault.message);
+      else if (!signal.aborted && !(fault instanceof Stopped)) notifyFault(fault);
     }
   }
 
@@ -144,7 +157,7 @@ export class Answers extends EventTarget {
   });
 
   #wait() {
-    if (this.isWaiting) return;
+    if (this.isWaiting || !this.design.isDragged) return;
     this.isWaiting = true;
     this.#tell("progress");
   }
@@ -168,6 +181,7 @@ export class Answers extends EventTarget {
   #take(result, data, isWhole = false) {
     Object.assign(this, { result: { ...result, data }, isWaiting: false });
     if (isWhole) this.solved = this.result;
+    if (isWhole && this.candidate) this.design.foundSlides = this.candidate.scene.motion.unit === "mm";
     this.#tell("answer", "progress");
   }
 

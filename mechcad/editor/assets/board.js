@@ -6,16 +6,20 @@
 //   names            other names by which a finding may point at it
 //   fields           the paths that the inspector offers, if not all under `path`
 //   link, typed      the name of the link, or the length, that the inspector lets the user type
+//   note, removal    a line for the inspector, and the words on its button that removes the mark
+//   isBroken         whether the design does not keep what the mark says
 //   drag(to, free)   returns the change that moves it; `to` is snapped, and `free` is the pointer's own place
 //   remove(data)     the change that deletes it
 
 import { byId, clamp, redrawing, roundStep } from "../page/data.js";
+import { takeTyping } from "./fields.js";
 import { loadMarks, mountMarks } from "./load-marks.js";
+import { notify } from "./notices.js";
 import { paintPaper, sweptPlaces } from "./paper.js";
-import { address } from "./server.js";
+import { address, connection } from "./server.js";
 import { patch, svg } from "./shapes.js";
 import { sketchMarks } from "./sketch-marks.js";
-import { Sketch, heldLengths } from "./sketch.js";
+import { Sketch } from "./sketch.js";
 import { taskMarks } from "./task-marks.js";
 import { between, minus, plus, rounded, same, scaled, tableOf } from "./values.js";
 
@@ -46,6 +50,7 @@ export class Board extends EventTarget {
   #picture = new Image();
   #stale = true;
   #sketched = {};
+  #scale = 1; // of the units that `centre` and `zoom` are in
 
   constructor(design, answers, player, colours) {
     super();
@@ -53,11 +58,20 @@ export class Board extends EventTarget {
     this.repaint = redrawing(byId("board"), () => design.file && byId("board").clientWidth && this.#draw());
     player.listeners.push(this.repaint);
     this.#picture.onload = () => this.redraw();
+    this.#picture.onerror = () => {
+      const cure = "Use a PNG, JPEG, GIF or WebP file in the design's folder.";
+      if (connection.state === "up") notify(`The picture ${design.data.picture?.file} cannot be shown. ${cure}`);
+    };
     design.addEventListener("open", () => {
-      this.follows = true;
+      [this.follows, this.#scale] = [true, design.scale];
+      this.#picture.removeAttribute("src");
       this.select(null);
     });
-    design.addEventListener("change", () => this.redraw());
+    design.addEventListener("change", () => {
+      if (design.scale !== this.#scale) this.rescale(this.#scale / design.scale);
+      this.#scale = design.scale;
+      this.redraw();
+    });
     for (const type of ["answer", "build"]) answers.addEventListener(type, () => this.redraw());
     for (const type of ["paths", "progress"]) answers.addEventListener(type, this.repaint);
   }
@@ -72,9 +86,7 @@ export class Board extends EventTarget {
   get sketch() {
     const { design, answers } = this;
     if (this.#sketched.data === design.data && this.#sketched.result === answers.result) return this.#sketched.sketch;
-    const isOwn = design.task.kind === "linkage";
-    const isFitted = isOwn && heldLengths(design.task).length && same(answers.result.data?.task, design.task);
-    const task = isOwn && !(isFitted && answers.candidate) ? design.task : (answers.candidate?.sketch ?? {});
+    const task = design.task.kind === "linkage" ? design.task : (answers.candidate?.sketch ?? {});
     this.#sketched = { data: design.data, result: answers.result, sketch: new Sketch(task, (at) => design.place(at)) };
     return this.#sketched.sketch;
   }
@@ -84,6 +96,7 @@ export class Board extends EventTarget {
   }
 
   select(key) {
+    takeTyping();
     this.selection = key;
     this.redraw();
   }
@@ -130,10 +143,17 @@ export class Board extends EventTarget {
     this.pan(minus(pixel, this.pixel(place)));
   }
 
+  /** Every number of the drawing has grown by this factor. The view follows, so that nothing moves on the screen. */
+  rescale(factor) {
+    this.centre = scaled(this.centre, factor);
+    this.zoom /= factor;
+    this.redraw();
+  }
+
   /** Frames the task and the whole motion. */
   fit() {
-    const { scale } = this.design.file;
-    const own = this.#allMarks().flatMap(({ at, extent }) => extent ?? (at ? [at] : []));
+    const { scale } = this.design;
+    const own = this.#allMarks().filter(({ typed }) => !typed).flatMap(({ at, extent }) => extent ?? (at ? [at] : []));
     const places = [...own, ...sweptPlaces(this.answers.candidate?.scene).map((place) => scaled(place, 1 / scale))];
     const bound = (pick) => [0, 1].map((axis) => places.reduce((most, place) => pick(most, place[axis]), places[0]?.[axis] ?? 0));
     const [low, high] = [bound(Math.min), bound(Math.max)];
@@ -192,7 +212,7 @@ export class Board extends EventTarget {
     this.marks = this.#allMarks();
     const groups = this.marks.map((mark, index) => {
       const key = keyOf(mark);
-      const level = this.answers.findings.find((finding) => isAbout(finding, mark))?.level;
+      const level = mark.isBroken ? "error" : this.answers.findings.find((finding) => isAbout(finding, mark))?.level;
       const classes = [mark.style, level && `at-${level}`, key === this.selection && "selected", mark.drag && "movable"];
       const attributes = { "data-index": index, "data-key": key, "data-handle": mark.part ?? "" };
       return svg(`g.mark.${classes.filter(Boolean).join(".")}`, attributes, mark.shapes);

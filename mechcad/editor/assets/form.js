@@ -1,24 +1,27 @@
 // Fields for any part of the design, made from its JSON Schema. So a new key needs no work here.
 
 import { element } from "../page/data.js";
+import { textField } from "./fields.js";
+import { morph } from "./morph.js";
+import { followsUnits, plain, rateText } from "./units.js";
 import { isTable, listOf, setAt, tableOf, valueAt } from "./values.js";
 
 const MOST_ROWS = 40;
 const HIDDEN = ["format", "$schema"];
 const UNITS = [
   [/^(angle|tangent|guide|twist|swing|dwell|phases|.*_swing|.*_angles?)$/, "°"],
-  [/^(at|box|within|.*_in|.*_length|width|thickness|pin|clearance|kerf|sheet|ground|travel|rod|arm|ball|retracted)$/, "length"],
-  [/^force$/, "N"], [/^torque$/, "N·m"], [/^mass$/, "kg"], [/^inertia$/, "kg·m²"], [/^rate$/, "N/mm"], [/^gravity$/, "m/s²"],
+  [/^force$/, "N"], [/^torque$/, "N·m"], [/^mass$/, "kg"], [/^inertia$/, "kg·m²"], [/^gravity$/, "m/s²"],
 ];
 
 const COLUMNS = [
-  [/^(at|box|within|.*_in|axis|slide|ball|force|gravity|points|near)$/, ["x", "y", "z"]],
+  [/^(at|box|within|.*_in|axis|slide|ball|force|gravity|points|near|linkage)$/, ["x", "y", "z"]],
   [/^(velocity|acceleration|jerk)$/, ["x", "y", "angle"]],
   [/^pairs$/, ["input", "output"]], [/^range$/, ["from", "to"]], [/_length$/, ["least", "most"]],
 ];
 
 const labelOf = (key) => (typeof key === "number" ? `${key + 1}` : key.replaceAll("_", " "));
 const gistOf = (value) => Object.entries(tableOf(value)).map(([key, own]) => `${key} ${textOf(own).replaceAll('"', "")}`).join(" · ");
+const isRate = (path) => path[0] === "spring" && path.at(-1) === "rate";
 const isLong = (value) => Array.isArray(value) && value.length > 8;
 const textOf = (value) => (typeof value === "object" ? JSON.stringify(value) : `${value ?? ""}`);
 
@@ -26,21 +29,19 @@ export class Form {
   #open = new Map([["task", true]]);
 
   /** `write(path, value)` makes a change; by default it sets that value in the design. */
-  constructor(schema, design, write = (path, value) => design.edit((data) => setAt(data, path, value))) {
-    Object.assign(this, { schema, design, write });
+  constructor(design, write = (path, value) => design.edit((data) => setAt(data, path, value), "typed")) {
+    Object.assign(this, { schema: design.schema, design, write });
   }
 
-  /** Fills an element with the fields at some paths. What is being typed, and the focus, stay where they are. */
-  fill(holder, paths, data = this.design.data) {
-    const active = holder.contains(document.activeElement) ? document.activeElement : null;
+  /** The fields at some paths. */
+  fields(paths, data = this.design.data) {
     this.data = data;
-    holder.replaceChildren(...paths.flatMap((path) => this.#field(path, this.#schemaAt(path), true)));
-    const twin = active?.name && [...holder.querySelectorAll("[name]")].find(({ name }) => name === active.name);
-    if (!twin) return;
-    twin.focus({ preventScroll: true });
-    if (twin.type !== "text") return;
-    if (active.value !== active.defaultValue && !active.dataset.taken) twin.value = active.value;
-    twin.setSelectionRange(active.selectionStart, active.selectionEnd);
+    return paths.flatMap((path) => this.#field(path, this.schema.at(data, path), true));
+  }
+
+  /** Fills an element with the fields of the whole design. */
+  fill(holder) {
+    morph(holder, this.fields([[]]));
   }
 
   /** Opens the sections on the way to a key. */
@@ -48,29 +49,8 @@ export class Form {
     key.split(".").forEach((_, k, steps) => this.#open.set(steps.slice(0, k + 1).join("."), true));
   }
 
-  /** Follows references, and takes the alternative that suits the value. */
-  #resolved(schema = {}, value) {
-    const { $ref, anyOf, oneOf, ...own } = schema;
-    if ($ref) return { ...this.#resolved(this.schema.$defs[$ref.split("/").at(-1)], value), ...own };
-    if (schema.discriminator) {
-      const { mapping, propertyName } = schema.discriminator;
-      const chosen = this.#resolved({ $ref: valueAt(mapping, [value?.[propertyName]]) }, value);
-      const kind = { ...chosen.properties?.[propertyName], const: undefined, enum: Object.keys(mapping) };
-      return { ...chosen, type: "object", properties: Object.assign({ [propertyName]: kind }, chosen.properties, { [propertyName]: kind }) };
-    }
-    const choices = anyOf?.filter(({ type }) => type !== "null");
-    if (!choices) return own;
-    return { ...this.#resolved(choices.find(({ type }) => (type === "array") === Array.isArray(value)) ?? choices[0], value), ...own };
-  }
-
   #child(schema, path) {
-    const step = path.at(-1);
-    const own = valueAt(schema, ["properties", step]) ?? schema.prefixItems?.[step] ?? schema.items ?? schema.additionalProperties;
-    return this.#resolved(own || {}, valueAt(this.data, path));
-  }
-
-  #schemaAt(path) {
-    return path.reduce((schema, _, k) => this.#child(schema, path.slice(0, k + 1)), this.schema);
+    return this.schema.child(schema, path.at(-1), valueAt(this.data, path));
   }
 
   #field(path, schema, isBare = false) {
@@ -91,17 +71,23 @@ export class Form {
     const gist = Array.isArray(value) ? value.length : typeof path.at(-1) === "number" || path.length > 2 ? gistOf(value) : "";
     const summary = element("summary", {}, labelOf(path.at(-1)), element("small", {}, `${gist}`));
     summary.dataset.help = schema.description ?? "";
-    const section = element("details", { open: this.#open.get(key) ?? (path.length <= 2 && !isLong(value) && value !== undefined) }, summary, ...children);
+    const isOpen = this.#open.get(key) ?? (path.length <= 2 && !isLong(value) && value !== undefined);
+    if (isOpen) this.#open.set(key, true); // it must not close round a field that has just been emptied
+    const section = element("details", { open: isOpen }, summary, ...children);
     section.dataset.key = key;
-    summary.onclick = () => this.#open.set(key, !section.open);
+    summary.onclick = ({ currentTarget }) => void this.#open.set(key, !currentTarget.parentNode.open);
     return [section];
   }
 
   #entries(path, schema, value) {
     const fieldOf = (key) => this.#field([...path, key], this.#child(schema, [...path, key]));
     if (schema.properties) return Object.keys(schema.properties).filter((key) => path.length || !HIDDEN.includes(key)).flatMap(fieldOf);
-    const name = element("input", { type: "text", placeholder: "Add by name…", className: "add", ariaLabel: `Add to ${path.at(-1)}` });
-    name.onchange = () => name.value.trim() && this.#add([...path, name.value.trim()], schema);
+    const add = (field) => {
+      const key = field.value.trim();
+      field.value = "";
+      if (key && !Object.hasOwn(tableOf(value), key)) this.#add([...path, key], schema);
+    };
+    const name = textField({ placeholder: "Add by name…", className: "add", ariaLabel: `Add to ${path.at(-1)}` }, "", add);
     return [...Object.keys(tableOf(value)).map((key) => this.#removable([...path, key], fieldOf(key))), name];
   }
 
@@ -128,15 +114,39 @@ export class Form {
 
   #removable(path, fields) {
     const remove = element("button", { className: "remove", ariaLabel: `Remove ${path.at(-1)}`, onclick: () => this.write(path) }, "×");
-    return element("div", { className: "entry" }, ...fields, remove);
+    const entry = element("div", { className: "entry" }, ...fields, remove);
+    entry.dataset.entry = path.at(-1);
+    return entry;
   }
 
   #row(path, schema, control) {
-    const unit = path.at(-2) === "lengths" ? "length" : UNITS.find(([pattern]) => pattern.test(path.at(-1)))?.[1];
-    const label = element("span", {}, labelOf(path.at(-1)), element("small", {}, unit === "length" ? this.design.units : (unit ?? "")));
+    const label = element("span", {}, labelOf(path.at(-1)), element("small", {}, this.#unitOf(path, schema)));
     const row = element("label", { className: "field" }, label, control);
     Object.assign(row.dataset, { key: path.join("."), help: (label.title = schema.description ?? "") });
     return row;
+  }
+
+  /** That of its bare numbers. A row of mixed ones, such as a velocity, has none. */
+  #unitOf(path, schema) {
+    const { design } = this;
+    const leavesOf = (own) => (own.type === "array" ? [0, Math.max((own.prefixItems?.length ?? 0) - 1, 0)].flatMap((k) => leavesOf(this.schema.child(own, k))) : [own]);
+    const units = leavesOf(schema).map((leaf) => {
+      const isLength = followsUnits(design, leaf);
+      if (leaf["x-unit"] === "speed") return isLength ? `${design.units}/s` : "rpm";
+      if (leaf["x-unit"]) return isLength ? design.units : "°";
+      return isRate(path) ? `N/${design.units}` : (UNITS.find(([pattern]) => pattern.test(path.at(-1)))?.[1] ?? "");
+    });
+    return new Set(units).size === 1 ? units[0] : "";
+  }
+
+  /** A spring's rate is shown and typed per unit of the design, though a bare one in the file is per millimetre. */
+  #rate(path, schema, value) {
+    const { units, scale } = this.design;
+    const shown = typeof value === "number" ? plain(value * scale) : value?.replace?.(new RegExp(`\\s*N/${units}$`), "");
+    return this.#input(path.join("."), shown ?? value, "", ({ value: text }) => {
+      const rate = parsed(text, schema);
+      this.write(path, typeof rate === "number" ? rateText(rate / scale, units) : rate);
+    });
   }
 
   #control(path, schema, value) {
@@ -145,6 +155,7 @@ export class Form {
       const onchange = ({ target }) => this.write(path, target.checked === Boolean(schema.default) ? undefined : target.checked);
       return element("input", { type: "checkbox", name, checked: (value ?? schema.default) === true, onchange });
     }
+    if (isRate(path)) return this.#rate(path, schema, value);
     if (!schema.enum) return this.#input(name, value, name === "name" ? "as the file" : schema.default, ({ value: text }) => this.write(path, parsed(text, schema)));
     const words = [...new Set([...schema.enum, value ?? []].flat())];
     const options = [new Option(schema.default ? `${schema.default} (default)` : "", ""), ...words.map((word) => new Option(word, word, false, word === value))];
@@ -154,33 +165,30 @@ export class Form {
   /** Another kind of task keeps only the keys that it has too. */
   #choose(path, word) {
     if (path.join(".") !== "task.kind") return this.write(path, word);
-    const { properties } = this.#resolved(this.schema.properties.task, { kind: word });
+    const { properties } = this.schema.child(this.schema.root, "task", { kind: word });
     const kept = Object.entries(tableOf(this.data.task)).filter(([key]) => key in properties);
     this.write(["task"], { ...Object.fromEntries(kept), kind: word });
   }
 
   #input(name, value, hint, take) {
-    const input = element("input", { type: "text", name, defaultValue: textOf(value), placeholder: textOf(hint ?? ""), autocomplete: "off", spellcheck: false });
-    input.onchange = () => {
-      if (input.isConnected && take(input) !== false) input.dataset.taken = "yes";
-    };
-    return input;
+    return textField({ name, placeholder: textOf(hint ?? "") }, textOf(value), take);
   }
 
-  /** A box for each value of a vector, or of a few vectors. They are written together, once enough are filled. */
+  /** A box for each value of a vector, or of a few vectors. One that is left empty counts as 0. */
   #grid(path, schema, inner) {
     const [written, vector] = [valueAt(this.data, path), inner ?? schema];
     const rows = inner ? schema.prefixItems.map((_, k) => listOf(listOf(written)[k])) : [listOf(written)];
-    const take = () => {
-      const values = inputs.map((row) => row.map(({ value }, k) => parsed(value, this.#child(vector, [k]))));
-      const kept = values.map((row) => row.slice(0, row.findLastIndex((value) => value !== undefined) + 1));
-      if (!kept.flat().length) return this.write(path);
-      if (kept.some((row) => row.length < (vector.minItems ?? 1) || row.includes(undefined))) return false;
-      this.write(path, inner ? kept : kept[0]);
+    const width = Math.min(vector.maxItems ?? 3, 3);
+    const take = (field) => {
+      const cells = [...field.parentNode.children].map(({ value }, k) => parsed(value, this.#child(vector, [k % width])));
+      if (!field.value.trim() && !cells.some(Boolean)) return this.write(path);
+      const length = Math.max(vector.minItems ?? 1, ...cells.map((cell, k) => (cell === undefined ? 0 : (k % width) + 1)));
+      const vectors = rows.map((_, r) => cells.slice(r * width, r * width + length).map((cell) => cell ?? 0));
+      this.write(path, inner ? vectors : vectors[0]);
     };
-    const columns = COLUMNS.find(([pattern]) => pattern.test(path.findLast((step) => typeof step === "string")))?.[1] ?? [];
+    const columns = COLUMNS.find(([pattern]) => pattern.test(path[1] === "linkage" ? "linkage" : path.findLast((step) => typeof step === "string")))?.[1] ?? [];
     const inputs = rows.map((row, r) =>
-      Array.from({ length: Math.min(vector.maxItems ?? 3, 3) }, (_, k) => this.#input([...path, ...(inner ? [r] : []), k].join("."), row[k], columns[k], take)),
+      Array.from({ length: width }, (_, k) => this.#input([...path, ...(inner ? [r] : []), k].join("."), row[k], columns[k], take)),
     );
     for (const input of inputs.flat()) input.title = input.placeholder;
     return element("span", { className: "grid", style: `--columns: ${inputs[0].length}` }, ...inputs.flat());
@@ -198,8 +206,8 @@ export class Form {
 
 /** A number where the text is one. Any other text goes as it is, since "3 mm" is a length too. */
 function parsed(text, schema) {
-  const plain = text.trim();
-  if (!plain) return undefined;
-  const number = Number(plain.replace("−", "-"));
-  return schema.type !== "string" && Number.isFinite(number) ? number : plain;
+  const trimmed = text.trim();
+  if (!trimmed) return undefined;
+  const number = Number(trimmed.replace("−", "-"));
+  return schema.type !== "string" && Number.isFinite(number) ? number : trimmed;
 }

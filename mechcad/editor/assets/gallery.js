@@ -1,10 +1,10 @@
 // The first screen: a blank start, the user's own designs, and the templates.
 
 import { byId, element } from "../page/data.js";
-import { boxRound } from "../page/matrices.js";
-import { miniature } from "./miniature.js";
-import { get, notify, post } from "./server.js";
-import { icon, line, made, svg } from "./shapes.js";
+import { curvePicture, miniature } from "./miniature.js";
+import { notifyFault } from "./notices.js";
+import { get, post } from "./server.js";
+import { icon } from "./shapes.js";
 
 const BLANKS = [
   ["poses", "pose", "Move a part", "Place the positions that it must pass through, such as a lid shut, half open and open."],
@@ -17,7 +17,7 @@ let asking = Promise.resolve();
 
 /** `open(name)` opens a design. */
 export function showGallery({ folder, designs, jobs, others }, open) {
-  const start = (template) => () => post("new", { template }).then(open, (fault) => notify(fault.message));
+  const start = (template) => () => post("new", { template }).then(open, notifyFault);
   const words = (title, text) => element("div", {}, element("h3", {}, title), element("p", {}, text));
   const tile = ({ name, description }) => {
     const picture = element("div", { className: "picture" });
@@ -34,12 +34,6 @@ export function showGallery({ folder, designs, jobs, others }, open) {
   byId("others").replaceChildren(...others.map(tile));
 }
 
-function curvePicture(curve, closed) {
-  const points = curve.map(([x, y]) => [x, -y]);
-  const [low, high] = boxRound(points);
-  return made(svg("svg", { viewBox: [low[0], low[1], high[0] - low[0], high[1] - low[1]] }, line("curve.target", points, closed)));
-}
-
 /** Each picture needs a solve, so they are asked for one at a time, and only while they are on the screen. */
 function whenSeen(picture, name) {
   let isSeen = false;
@@ -47,7 +41,7 @@ function whenSeen(picture, name) {
     if (!isSeen || !picture.clientWidth || picture.firstChild) return;
     if (!pictures.has(name)) pictures.set(name, await get("template", { name }).catch(() => ({})));
     const { scene, curve, closed } = pictures.get(name);
-    picture.replaceChildren(scene ? miniature(scene) : curve ? curvePicture(curve, closed) : icon("link"));
+    picture.replaceChildren(scene ? miniature(scene) : curve ? curvePicture({ points: curve, closed }) : icon("link"));
   };
   new IntersectionObserver((entries) => {
     isSeen = entries.at(-1).isIntersecting;

@@ -1,61 +1,70 @@
 // The card on the board in which the selected thing's exact values are typed.
 
-import { byId, element } from "../page/data.js";
+import { byId, element, setText } from "../page/data.js";
 import { keyOf } from "./board.js";
+import { textField } from "./fields.js";
 import { Form } from "./form.js";
-import { notify } from "./server.js";
-import { GROUND, renameLink, settle } from "./sketch.js";
+import { morph } from "./morph.js";
+import { notify } from "./notices.js";
+import { renameLink } from "./sketch-edits.js";
+import { GROUND } from "./sketch.js";
 import { same, setAt } from "./values.js";
 
+const CARD_PIXELS = 340; // from the board's left edge: the card would cover a mark that lies there
+
 function nameField(board, link) {
-  const onchange = ({ target }) => {
-    const name = target.value.trim();
+  const take = ({ value }) => {
+    const name = value.trim();
     const taken = [GROUND, ...board.sketch.links.map((own) => own.name)].filter((own) => own !== link);
     if (taken.some((own) => own.toLowerCase() === name.toLowerCase())) return notify(`There is a link named ${name} already.`);
     if (!name) return;
     board.design.edit((data) => renameLink(data, link, name));
-    board.select(`link:${name}`);
+    if (board.selection === `link:${link}`) board.select(`link:${name}`);
   };
-  return element("label", { className: "field" }, "name", element("input", { type: "text", value: link, onchange }));
+  return element("label", { className: "field" }, "name", textField({ name: "link" }, link, take));
 }
 
-export function startInspector(board, schema) {
+export function startInspector(board) {
   const { design } = board;
-  const [title, fields, remove] = [element("b"), element("div"), element("button", { className: "link" })];
+  const [title, fields, note, remove] = [element("b"), element("div"), element("p", { className: "note" }), element("button", { className: "link" })];
   const close = element("button", { className: "remove", ariaLabel: "Close", onclick: () => board.select(null) }, "×");
-  byId("inspector").append(element("h3", {}, title, close), fields, remove);
+  byId("inspector").append(element("h3", {}, title, close), fields, note, remove);
+  let shown = {};
 
-  /** As the board shows it, so that what is typed changes what is seen. */
-  const asSeen = (data, mark) => {
-    if (mark.style.startsWith("sketch")) settle(data.task, board.sketch);
-    if (mark.style === "target") design.ownRows(data);
+  /** With the rows of the task's file, so that what is typed changes what is seen. */
+  const asSeen = (data) => {
+    if (shown.mark.style === "target") design.ownRows(data);
     return data;
   };
-  const form = new Form(schema, design, (path, value) => {
-    const mark = shown.mark;
-    const isMove = mark.style === "sketch" && path.at(-1) === "at" && value?.length === 2 && value.every(Number.isFinite);
-    design.edit(isMove ? mark.drag(value) : (data) => setAt(asSeen(data, mark), path, value));
-  });
+  const form = new Form(design, (path, value) => design.edit((data) => setAt(asSeen(data), path, value), "typed"));
   remove.onclick = () => {
     design.edit(board.selected.remove);
     board.select(null);
   };
+  fields.addEventListener("focusout", () => {
+    shown.data = null; // a field is left alone while it has the focus
+    board.redraw();
+  });
 
-  let shown = {};
   board.addEventListener("select", () => {
     const mark = board.selected;
     byId("inspector").hidden = !mark;
-    if (!mark) return void (shown = {});
-    const data = asSeen(structuredClone(design.data), mark);
-    if (mark.typed) setAt(data, mark.path, mark.typed);
-    const [isNew, isChanged] = [keyOf(mark) !== shown.key, !same(data, shown.data)];
-    shown = { mark, key: keyOf(mark), data };
-    title.textContent = mark.title;
-    Object.assign(remove, { textContent: mark.removal ?? "Delete", hidden: !mark.remove });
-    if (isNew || (isChanged && !mark.link)) form.fill(fields, mark.fields ?? [mark.path], data);
-    if (isNew && mark.link) fields.append(nameField(board, mark.link));
-    // It keeps out of the way of what it describes.
-    if (isNew) byId("inspector").classList.toggle("right", Boolean(mark.at) && board.pixel(mark.at)[0] < 340);
-    if (isNew && mark.typed) fields.querySelector("input").select();
+    if (!mark) return void (shown.key = null);
+    const before = shown;
+    shown = { mark, key: keyOf(mark) };
+    shown.data = asSeen(structuredClone(design.data));
+    if (mark.typed) setAt(shown.data, mark.path, mark.typed);
+    const isNew = shown.key !== before.key;
+    setText(title, mark.title);
+    setText(note, mark.note ?? "");
+    setText(remove, mark.removal ?? "Delete");
+    remove.hidden = !mark.remove;
+    if (isNew || !same(shown.data, before.data)) {
+      morph(fields, mark.link ? [nameField(board, mark.link)] : form.fields(mark.fields ?? [mark.path], shown.data));
+    }
+    if (!isNew) return;
+    const place = mark.at ?? mark.extent?.[0];
+    byId("inspector").classList.toggle("right", Boolean(place) && board.pixel(place)[0] < CARD_PIXELS);
+    if (mark.typed) fields.querySelector("input").select();
   });
 }

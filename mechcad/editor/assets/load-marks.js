@@ -1,13 +1,16 @@
 // Loads and springs on the board, in the reference position.
 
+import { placeOfSpot } from "./riding.js";
 import { dot, grip, line, outline, placed, words } from "./shapes.js";
+import { BLOCK_PIXELS } from "./sketch-marks.js";
 import { GROUND } from "./sketch.js";
 import { boxMarks } from "./task-marks.js";
-import { along, apart, between, heading, isTable, listOf, minus, plus, setAt, valueAt } from "./values.js";
+import { along, apart, between, cross, dot as dotProduct, heading, listOf, minus, plus, rounded, setAt, valueAt } from "./values.js";
 
 // An arrow grows with the logarithm of its force, so that 1 N and 10 kN can both be dragged.
 const PIXELS_PER_E = 20;
 const COILS = 12;
+const ON_BAR = 5; // pixels: this near to a link, a place is meant to lie on its centre line
 const figures = (value, digits) => Number(value.toPrecision(digits)) + 0;
 
 /** The force of an arrow that is dragged from one place to another. */
@@ -16,17 +19,27 @@ export function forceOf(board, from, to) {
   return along(board.snapAngle(heading(minus(to, from))), size).map((part) => (Math.abs(part) < 1e-9 * size ? 0 : figures(part, 4)));
 }
 
+/** The block of a slide that covers a place. */
+function blockAt(board, place) {
+  const covers = ({ at, axis }) => [dotProduct, cross].every((part, k) => Math.abs(part(axis, minus(place, at))) <= board.reach(BLOCK_PIXELS[k] / 2));
+  return board.sketch.joints.findLast((joint) => joint.axis && covers(joint))?.links.findLast((link) => link !== GROUND);
+}
+
 /** What is under a place, as a load or a spring's end names it. In the open that is the ground, or the nearest link. */
 export function spotAt(board, place, mayBeGround) {
   const { sketch } = board;
   const point = sketch.near(sketch.points, place, board.reach());
   if (point) return { point: point.name };
   const pin = sketch.near(sketch.pins, place, board.reach());
-  const link = pin?.links.findLast((own) => own !== GROUND) ?? sketch.linkNear(place, mayBeGround ? board.reach() : Infinity)?.name;
-  return { link: link ?? GROUND, at: pin?.at ?? place };
+  const block = blockAt(board, place);
+  if (pin) return { link: pin.links.includes(block) ? block : (pin.links.findLast((own) => own !== GROUND) ?? GROUND), at: pin.at };
+  const bar = sketch.linkNear(place, board.reach(ON_BAR));
+  if (bar && !block) return { link: bar.name, at: bar.at.map((value) => rounded(value, 6)) };
+  const link = block ?? (sketch.plateRound(place) ?? sketch.linkNear(place, mayBeGround ? board.reach() : Infinity))?.name;
+  return { link: link ?? GROUND, at: place };
 }
 
-const placeOf = (board, spot) => isTable(spot) && (board.sketch.named(spot.point)?.at ?? board.design.place(spot.at));
+const placeOf = (board, spot) => placeOfSpot(board.design, board.sketch, spot);
 
 /** In the open, a spot stays on the link that it is on. */
 const moved = (board, path, to) => (data) => {
@@ -78,10 +91,11 @@ const withUnit = (value, unit) => (typeof value === "number" ? `${value} ${unit}
 function* springMarks(board, spring, k) {
   const path = ["spring", k];
   const fields = ["rate", "free_length", "force", "balance", "type"].map((key) => [...path, key]);
-  const common = { path, fields, title: `Spring ${k + 1}`, style: "load", remove: (data) => setAt(data, path) };
+  const carriers = listOf(spring?.ends).map((end) => end?.point ?? end?.link).join(" to ");
+  const common = { path, fields, title: `Spring ${k + 1}, ${carriers}`, style: "load", remove: (data) => setAt(data, path) };
   const ends = [0, 1].map((end) => listOf(spring?.ends)[end]);
   // Where mechcad chooses the mounts, the answer says where they are, in millimetres.
-  const chosen = (end) => board.answers.result.springs?.[k]?.ends[end].at?.slice(0, 2).map((own) => own / board.design.file.scale);
+  const chosen = (end) => board.answers.result.springs?.[k]?.ends[end].at?.slice(0, 2).map((own) => own / board.design.scale);
   const places = ends.map((spot, end) => placeOf(board, spot) || chosen(end));
   if (!places.every(Boolean)) return;
   const [from, to] = places.map((place) => board.pixel(place));

@@ -2,10 +2,11 @@
 
 import { Camera } from "../page/camera.js";
 import { CALM, blankSheet, element, redrawing } from "../page/data.js";
-import { fromRows, product, scaling } from "../page/matrices.js";
+import { boxRound, fromRows, product, scaling } from "../page/matrices.js";
 import { advance, animate, posesAt } from "../page/player.js";
 import { paintAll } from "../page/strokes.js";
 import { sweptPlaces } from "./paper.js";
+import { line, made, svg } from "./shapes.js";
 
 const THINNER = 0.55;
 const DRAWN_AT = 3; // times its size, so that the camera's margin shrinks with it
@@ -34,4 +35,12 @@ export function miniature(scene) {
     redraw();
   });
   return canvas;
+}
+
+/** The `others` of its drawing are shown in grey. */
+export function curvePicture(curve, others = []) {
+  const upright = ({ points }) => points.map(([x, y]) => [x, -y]);
+  const [low, high] = boxRound([curve, ...others].flatMap(upright));
+  const lines = [...others.map((other) => line("curve", upright(other), other.closed)), line("curve.target", upright(curve), curve.closed)];
+  return made(svg("svg", { viewBox: [low[0], low[1], high[0] - low[0], high[1] - low[1]] }, lines));
 }

@@ -4,6 +4,7 @@ import { byId, element, isOutdated, roundStep, sheetLike, sheetOn, trimmed } fro
 import { carry, product, scaling, shifting, triples } from "../page/matrices.js";
 import { posesAt } from "../page/player.js";
 import { MUTED, TARGET, overlayAt, paint, paintAll, write } from "../page/strokes.js";
+import { isNamed } from "./findings.js";
 
 const GRID_PIXELS = 56;
 const [GRID, AXIS, PATH, TRAIL, EARLIER] = ["#edf0f4", "#cfd5dd", "#38424f", "#aab3bf", "#d3d8df"];
@@ -27,13 +28,13 @@ export function paintPaper(board, isMoving) {
   const { earlier, progress, candidate, result, livePaths } = answers;
   const frame = board.pictureFrame();
   const behind = [viewOf(board), JSON.stringify(frame), frame?.image.src];
-  const shows = [earlier, livePaths ?? result, progress?.best, player.value, design.file.scale, design.task.kind];
+  const shows = [answers.findings, earlier, livePaths ?? result, progress?.best, player.value, design.scale, design.task.kind];
   if (!isOutdated(byId("paper"), ...behind, ...shows)) return;
   const [pen] = sheetOn(byId("paper"), { alpha: false }); // the browser need not blend it with what is under it
   if (isOutdated(backdrop, ...behind)) paintBackdrop(pen, board, frame);
   pen.globalAlpha = 1;
   pen.drawImage(backdrop, 0, 0, ...board.size);
-  const zoom = board.zoom / design.file.scale;
+  const zoom = board.zoom / design.scale;
   const toPixels = product(shifting([...board.pixel([0, 0]), 0]), scaling([zoom, -zoom, 1]));
   const still = () => toPixels;
   const lines = (paths, colour, width) => (paths ?? []).map((points) => ({ points, colour, width }));
@@ -53,6 +54,17 @@ export function paintPaper(board, isMoving) {
   }
   paintAll(pen, pathsIn(scene), still);
   if (isMoving || !isSketch) paintAll(pen, [...scene.sticks, ...scene.task.filter(({ link }) => link)], onLink);
+  if (!isSketch && !progress?.best) paintNames(pen, board, scene, poses);
+}
+
+/** A linkage that was found has no marks, so the links that a finding speaks of are named here. */
+function paintNames(pen, { sketch, design, answers }, scene, poses) {
+  for (const { name, middle } of sketch.links.filter((link) => isNamed(answers.findings, link.name))) {
+    const pose = poses[scene.links.findIndex((link) => link.name === name)];
+    if (!pose) continue;
+    const [x, y] = carry(pose, [middle[0] * design.scale, middle[1] * design.scale, 0]);
+    write(pen, name, x, y + 4, PATH, "center", "italic 600 11px");
+  }
 }
 
 function paintPicture(pen, board, { image, at, width, height }) {

@@ -7,12 +7,13 @@ import { SELECT, TOOL_GROUPS } from "./tools.js";
 import { apart, minus, plus, scaled, tidy } from "./values.js";
 
 const CLICK_PIXELS = 4;
+const SLIP_PIXELS = 10; // a tool makes nothing smaller than this
 const TYPED_KINDS = ["function", "stroke"];
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 export class Pointer {
   tool = SELECT;
-  /** What the present press does: `move(pixel)` as it goes, and `end(isKept)`. */
+  /** What the present press does: `creep(pixel)` within its `slip`, `move(pixel)` beyond that, and `end(isKept)`. */
   #gesture = null;
 
   constructor(board) {
@@ -30,14 +31,15 @@ export class Pointer {
       board.follows = board.makesRoom = false;
       const mark = board.marks[event.target.closest(".mark")?.dataset.index];
       const pixel = pixelOf(event);
-      this.#gesture = { start: pixel, isClick: true, ...this.#begin(event.button, mark, pixel) };
+      this.#gesture = { start: pixel, isClick: true, slip: CLICK_PIXELS, ...this.#begin(event.button, mark, pixel) };
     });
     marks.addEventListener("pointermove", (event) => {
       const [pixel, gesture] = [pixelOf(event), this.#gesture];
       const place = board.snap(board.place(pixel)).map((value) => shown(value, board.reach(300)));
       setText(byId("pointer"), `${place.join(", ")} ${this.design.units}`);
-      if (gesture?.isClick && apart(pixel, gesture.start) > CLICK_PIXELS) gesture.isClick = false;
-      if (gesture && !gesture.isClick) gesture.move(pixel);
+      if (gesture?.isClick && apart(pixel, gesture.start) > gesture.slip) gesture.isClick = false;
+      if (gesture?.isClick) gesture.creep?.(pixel);
+      else gesture?.move(pixel);
     });
     marks.addEventListener("pointerup", () => this.#end(true));
     marks.addEventListener("pointercancel", () => this.#end(false));
@@ -50,11 +52,15 @@ export class Pointer {
     document.addEventListener("keydown", (event) => this.#key(event));
     this.#connectButtons();
     this.design.addEventListener("change", () => this.#offerTools());
+    this.design.addEventListener("leave", () => this.#end(false));
     this.design.addEventListener("open", () => (this.tool = null));
   }
 
   use(tool) {
-    if (tool.pick) return tool.pick(this.board);
+    if (tool.pick) {
+      this.use(SELECT);
+      return tool.pick(this.board);
+    }
     this.tool = tool;
     if (tool.atRest) this.board.player.jump(0);
     if (tool !== SELECT) this.board.select(null);
@@ -98,8 +104,12 @@ export class Pointer {
 
   #begin(button, mark, pixel) {
     const { tool } = this;
-    if (button === 0 && mark && (tool === SELECT || (tool.yields && mark.style === "target"))) return this.#holding(mark, pixel);
-    if (button === 0 && tool !== SELECT) return this.#stroking(tool, pixel);
+    if (button === 0 && mark && tool === SELECT) return this.#holding(mark, pixel);
+    if (button === 0 && tool.yields && mark?.style === "target") {
+      const [held, stroke] = [this.#holding(mark, pixel), this.#stroking(tool, pixel, mark)];
+      return { ...held, end: (isKept, isClick) => (isClick && tool.takesClicks ? stroke : held).end(isKept, isClick) };
+    }
+    if (button === 0 && tool !== SELECT) return this.#stroking(tool, pixel, mark);
     let last = pixel;
     const move = (now) => {
       this.board.pan(minus(now, last));
@@ -125,12 +135,13 @@ export class Pointer {
     };
   }
 
-  #stroking(tool, pixel) {
+  #stroking(tool, pixel, mark) {
     const { board, design } = this;
     const trail = [board.place(pixel)];
     let made;
+    const strokeOf = (isClick) => ({ from: board.snap(trail[0]), to: board.snap(trail.at(-1)), trail, isClick });
     const apply = (isClick) => {
-      const change = tool.change(board, { from: board.snap(trail[0]), to: board.snap(trail.at(-1)), trail, isClick });
+      const change = tool.change(board, strokeOf(isClick));
       design.drag((data) => (made = change ? change(data) : null));
     };
     const scribble = (places) => {
@@ -138,6 +149,8 @@ export class Pointer {
       board.redraw();
     };
     return {
+      slip: tool.slip ?? SLIP_PIXELS,
+      creep: (now) => tool.scribble === "trail" && trail.push(board.place(now)),
       move: (now) => {
         trail.push(board.place(now));
         if (tool.live) apply(false);
@@ -145,10 +158,11 @@ export class Pointer {
       },
       end: (isKept, isClick) => {
         scribble([]);
+        if (isKept && isClick && mark?.typed) return board.select(keyOf(mark)); // a number is for typing, with any tool
         if (isKept) apply(isClick);
         design.drop(isKept);
         board.makesRoom = isKept && !isClick && Boolean(tool.makesRoom);
-        if (!tool.stays) this.use(SELECT);
+        if (!tool.stays?.(board, strokeOf(isClick))) this.use(SELECT);
         if (isKept && Array.isArray(made)) board.select(made.join("."));
       },
     };
@@ -162,8 +176,8 @@ export class Pointer {
 
   #key(event) {
     const { board, design } = this;
-    const isTyping = event.target.matches("input:not([type=range]), textarea, select");
-    if (isTyping || !byId("board").clientWidth || event.ctrlKey || event.metaKey || event.altKey) return;
+    const isTyping = event.target.matches("input:not([type=range], [type=checkbox]), textarea, select, dialog *");
+    if (isTyping || !byId("board").clientWidth || byId("board").closest("[inert]") || event.ctrlKey || event.metaKey || event.altKey) return;
     const [{ selected }, key] = [board, event.key];
     const tool = TOOL_GROUPS[0].find((own) => own.key === key.toLowerCase() && !this.buttons.get(own).hidden);
     if (key === "Escape" && this.#gesture) this.#end(false);

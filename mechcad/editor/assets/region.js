@@ -13,7 +13,7 @@ export function showRegion({ region, design }) {
     for (const redraw of redraws) redraw();
     const near = cell.map((index) => region.near[index]);
     design.drag((data) => {
-      if (!same(near, data.choose?.near)) setAt(data, ["choose", "pick"]);
+      for (const key of same(near, data.choose?.near) ? [] : ["pick", "linkage"]) setAt(data, ["choose", key]);
       setAt(data, ["choose", "near"], near);
     });
   };

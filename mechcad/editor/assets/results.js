@@ -2,9 +2,12 @@
 
 import { byId, element, setText, shown } from "../page/data.js";
 import { miniature } from "./miniature.js";
+import { morph } from "./morph.js";
+import { choiceKeys } from "./rules.js";
 import { setAt } from "./values.js";
 
 const POOR_TRANSMISSION = 30; // degrees
+const FINEST = 0.01; // millimetres or degrees: a smaller figure gets no more decimals
 const ROUNDING = 1e-6;
 const PLOT_ORDER = [/^effort/i, /^transmission/i, /^play/i, /error/i, /force/i, /./];
 
@@ -18,8 +21,8 @@ export const inReadingOrder = (plots) => {
 /** A value in millimetres or degrees, as the design's units have it. */
 function amount(design, value, unit) {
   if (!Number.isFinite(value)) return "–";
-  const own = unit === "mm" ? value / design.file.scale : value;
-  const text = Math.abs(value) < ROUNDING ? "0" : shown(own, Math.max(Math.abs(own), 0.01), Math.abs(own) < 1 ? 2 : 3);
+  const own = unit === "mm" ? value / design.scale : value;
+  const text = Math.abs(value) < ROUNDING ? "0" : shown(own, Math.max(Math.abs(own), unit === "mm" ? FINEST / design.scale : FINEST), Math.abs(own) < 1 ? 2 : 3);
   return unit === "deg" ? `${text}°` : `${text} ${unit === "mm" ? design.units : unit}`;
 }
 
@@ -49,7 +52,15 @@ export function showFigures({ design, candidate, result }, makeSketch) {
   const heading = element("h2", {}, candidate.type, element("small", {}, facts.filter(Boolean).join(" · ")));
   const title = "Copy this linkage to a new design, in which you can drag its joints.";
   const adjust = design.task.kind === "linkage" ? "" : element("button", { className: "link", title, onclick: makeSketch }, "Adjust as a sketch");
-  byId("figures").replaceChildren(element("header", {}, heading, adjust), figureList(rows));
+  morph(byId("figures"), [element("header", {}, heading, adjust), figureList(rows), ...choiceNote(design, result)]);
+}
+
+export const forgetChoice = (design) => design.edit((data) => ["pick", "linkage", "near"].forEach((key) => setAt(data, ["choose", key])));
+
+function choiceNote(design, { findings }) {
+  if (!choiceKeys(design.data, design.file.rows).length || findings.some(({ code }) => code === "choice-lapsed")) return [];
+  const forget = element("button", { className: "link", onclick: () => forgetChoice(design) }, "Let mechcad choose");
+  return [element("p", { className: "choice" }, "This linkage is your choice. ", forget)];
 }
 
 /** The strip keeps the last whole solve during a drag, and rests, so that the drag has the computer to itself. */
@@ -60,7 +71,12 @@ export function showCandidates({ design, result, solved, progress, isWaiting }) 
   if (strip.solved === solved) return;
   strip.solved = solved;
   const cards = (solved?.ok || solved?.candidates.length > 1 ? solved.candidates : []).map((candidate, k) => {
-    const onclick = () => design.edit((data) => setAt(data, ["choose", "pick"], k + 1));
+    // By its joints: a number would mean another linkage as soon as a search has ended.
+    const onclick = () =>
+      design.edit((data) => {
+        setAt(data, ["choose", "pick"]);
+        setAt(data, ["choose", "linkage"], candidate.places);
+      });
     const words = element("div", {}, element("h3", {}, `${k + 1}. ${candidate.type}`), figureList(figuresOf(design, candidate)));
     return element("button", { className: "candidate", ariaPressed: k === solved.chosen, onclick }, miniature(candidate.scene), words);
   });
@@ -86,19 +102,4 @@ export function setProgress(bar, { done, total }) {
   if (total) bar.value = done / total;
   else bar.removeAttribute("value");
   return bar;
-}
-
-/** The next step of an unfinished drawing is no fault, so it goes on the board. `point` shows what a finding is about. */
-export function showFindings(findings, point) {
-  const words = ({ message, remedy }) => element("p", {}, message, " ", element("span", { className: "remedy" }, remedy));
-  const step = findings.find(({ code }) => code === "unfinished");
-  byId("next-step").hidden = !step;
-  if (step) byId("next-step").replaceChildren(element("b", {}, step.message), " ", step.remedy);
-  const said = JSON.stringify(findings);
-  if (byId("findings").said === said) return; // so that an opened one stays open
-  byId("findings").said = said;
-  const items = findings.filter((finding) => finding !== step).map((finding) =>
-    element("button", { className: `finding ${finding.level}`, onclick: () => point(finding) }, words(finding)),
-  );
-  byId("findings").replaceChildren(...items);
 }

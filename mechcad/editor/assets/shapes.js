@@ -61,6 +61,7 @@ const ICONS = {
   slide: "M2 12h5M17 12h5M7 8h10v8H7zM12 12h.01",
   joint: "M3 19h18L12 9zM12 6m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0",
   point: "M3 18c4 3 14 3 18-6M12 7m-1.5 0a1.5 1.5 0 1 0 3 0a1.5 1.5 0 1 0-3 0M12 1v2M12 11v2M6 7h2M16 7h2",
+  distance: "M3 6v12M21 6v12M3 12h18M7 9l-4 3 4 3M17 9l4 3-4 3",
   input: "M19 12a7 7 0 1 1-3-5.7M16 2v4.5h4.5M12 12h.01",
   fixed: "M3 4h18v16H3zM12 9l-4 7h8z",
   moving: "M3 4h18v16H3zM12 12m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0",

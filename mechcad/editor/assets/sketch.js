@@ -1,9 +1,11 @@
-// A sketched linkage as the design writes it: finding things in it, and changing it. It never moves here.
+// A sketched linkage as the design writes it, and finding things in it.
 
-import { apart, between, isTable, least, listOf, nearestOn, rounded, setAt, tableOf, tidy, heading, minus } from "./values.js";
+import { apart, between, cross, heading, isTable, least, listOf, minus, nearestOn, scaled, tableOf } from "./values.js";
 
 export const GROUND = "ground";
 const EXACT = 1e-5; // of a length
+
+const spelt = (link) => (`${link}`.toLowerCase() === GROUND ? GROUND : `${link}`);
 
 /** The joints, points and links that can be drawn, where `placeOf` puts them. */
 export class Sketch {
@@ -12,24 +14,47 @@ export class Sketch {
       Object.entries(tableOf(task[group]))
         .filter(([, entry]) => isTable(entry) && placeOf(entry.at))
         .map(([name, entry]) => ({ name, group, at: placeOf(entry.at), ...describe(entry) }));
-    this.joints = read("joints", ({ links, type, axis }) => ({
-      links: listOf(links).map((link) => (`${link}`.toLowerCase() === GROUND ? GROUND : `${link}`)),
-      axis: type === "prismatic" ? (placeOf(axis) ?? [1, 0]) : null,
-    }));
-    this.points = read("points", ({ link }) => ({ links: [`${link}`] }));
+    const direction = (axis) => (axis && Math.hypot(...axis) ? scaled(axis, 1 / Math.hypot(...axis)) : [1, 0]);
+    this.#take([
+      ...read("joints", ({ links, type, axis }) => ({ links: listOf(links).map(spelt), axis: type === "prismatic" ? direction(placeOf(axis)) : null })),
+      ...read("points", ({ link }) => ({ links: [spelt(link)] })),
+    ]);
+  }
+
+  #take(all) {
+    this.all = all;
+    this.joints = all.filter(({ group }) => group === "joints");
+    this.points = all.filter(({ group }) => group === "points");
     this.pins = this.joints.filter(({ axis }) => !axis);
-    this.all = [...this.joints, ...this.points];
+    const sides = [0, 1].map((axis) => all.map(({ at }) => at[axis])).map((values) => Math.max(...values) - Math.min(...values));
+    this.size = (all.length && Math.hypot(...sides)) || 1;
     const names = [...new Set(this.joints.flatMap(({ links }) => links))].filter((name) => name !== GROUND);
     this.links = names.map((name) => {
-      const own = this.all.filter(({ links }) => links.includes(name));
+      const own = all.filter(({ links }) => links.includes(name));
       const middle = own.reduce((mean, { at }, k) => between(mean, at, 1 / (k + 1)), [0, 0]);
       const corners = own.sort((a, b) => heading(minus(a.at, middle)) - heading(minus(b.at, middle)));
-      return { name, corners, sides: corners.map((corner, k) => [corner, corners[(k + 1) % corners.length]]) };
+      return { name, middle, corners, sides: corners.map((corner, k) => [corner, corners[(k + 1) % corners.length]]) };
     });
+  }
+
+  /** A copy, with the `at` and any `axis` that `change` gives for each joint and point. */
+  withPlaces(change) {
+    const copy = new Sketch({}, null);
+    copy.#take(this.all.map((own) => {
+      const { at, axis } = change(own);
+      return { ...own, at, axis: own.axis && (axis ?? own.axis) };
+    }));
+    return copy;
   }
 
   named(name) {
     return this.all.find((own) => own.name === name);
+  }
+
+  /** A link's name as the joints spell it. */
+  linkNamed(link) {
+    const names = this.links.map(({ name }) => name);
+    return names.includes(link) ? link : (names.find((name) => name.toLowerCase() === `${link}`.toLowerCase()) ?? spelt(link));
   }
 
   /** The nearest of some joints or points, if it is within reach. */
@@ -45,6 +70,13 @@ export class Sketch {
       .flatMap(({ name, sides }) => sides.map(([a, b]) => ({ name, at: nearestOn(a.at, b.at, place) })));
     return this.near(spots, place, reach);
   }
+
+  /** The plate whose outline goes round a place. */
+  plateRound(place) {
+    const isLeftOf = ([a, b]) => cross(minus(b.at, a.at), minus(place, a.at)) > 0;
+    const crosses = ([a, b]) => a.at[1] > place[1] !== b.at[1] > place[1] && isLeftOf([a, b]) === b.at[1] > a.at[1];
+    return this.links.findLast(({ sides }) => sides.filter(crosses).length % 2 === 1);
+  }
 }
 
 /** Each held length as its key and its two ends. Names may hold hyphens themselves. */
@@ -57,132 +89,17 @@ export function heldLengths(task) {
   });
 }
 
-const entryOf = (task, name) => task.joints?.[name] ?? task.points?.[name];
+export const entryOf = (task, name) => task.joints?.[name] ?? task.points?.[name];
 const spanOf = (task, ends) => apart(...ends.map((name) => listOf(entryOf(task, name)?.at)));
 
 export const meetsItsLengths = (task) =>
   heldLengths(task).every(({ key, ends }) => ends && Math.abs(spanOf(task, ends) / task.lengths[key] - 1) < EXACT);
 
-/** Held lengths make the written places rough. This writes the true ones, so that a change starts from what is seen. */
-export function settle(task, sketch) {
-  if (!heldLengths(task).length) return;
-  for (const { name, at, axis } of sketch.all) {
-    const entry = entryOf(task, name);
-    if (!entry) continue;
-    entry.at = [...tidy(at), ...entry.at.slice(2)];
-    if (axis) entry.axis = axis;
-  }
-}
-
-/** Whatever is drawn on the same spot goes along, and the held lengths follow. */
-export function move({ task, load, spring }, sketch, name, to) {
-  const isThere = (spot) => apart(listOf(spot.at), sketch.named(name).at) < 1e-3;
-  const moved = sketch.all.filter(isThere).map((own) => own.name);
-  const spots = [...listOf(load), ...listOf(spring).flatMap((own) => listOf(own.ends))];
-  for (const spot of spots.filter(isThere)) spot.at = [...to, ...spot.at.slice(2)];
-  settle(task, sketch);
-  for (const own of moved) entryOf(task, own).at = [...to, ...entryOf(task, own).at.slice(2)];
-  for (const { key, ends } of heldLengths(task)) {
-    if (ends?.some((end) => moved.includes(end))) task.lengths[key] = rounded(spanOf(task, ends));
-  }
-}
-
-function freeName(task, usual, stem) {
-  const taken = new Set([...Object.keys({ ...task.joints, ...task.points }), ...linkNames(task)]);
-  for (let k = 0; ; k++) {
-    const name = usual[k] ?? `${stem}${k - usual.length + 1}`;
-    if (!taken.has(name)) return name;
-  }
-}
-
-const linkNames = (task) => Object.values(tableOf(task.joints)).flatMap((joint) => listOf(joint.links));
-
-export function addJoint(task, at, links) {
-  const name = freeName(task, "ABCDEFGHJKLMN", "J");
-  setAt(task, ["joints", name], { at, links });
-  return name;
-}
-
-export function addPoint(task, at, link) {
-  const name = freeName(task, "PQR", "P");
-  setAt(task, ["points", name], { at, link });
-  return name;
-}
-
-/** Each end is { joint } or else { at }, perhaps with the `link` that it lies on. */
-export function addLink(task, ends) {
-  const link = freeName(task, [], "link");
-  for (const { joint, at, link: under } of ends) {
-    if (joint) task.joints[joint].links = [...listOf(task.joints[joint].links), link];
-    else addJoint(task, at, under ? [under, link] : [link]);
-  }
-  chooseInput(task);
-}
-
-export function toggleGround(task, name) {
-  const links = listOf(task.joints[name].links);
-  const others = links.filter((link) => `${link}`.toLowerCase() !== GROUND);
-  task.joints[name].links = others.length < links.length ? others : [GROUND, ...others];
-  if (task.input === name) delete task.input;
-  chooseInput(task);
-}
-
-/** A block on the pin, which slides along the link `rail`. */
-export function addSlide(task, pin, axis, rail) {
-  const [block, name] = [freeName(task, ["slider"], "slider"), freeName(task, "STUV", "S")];
-  task.joints[pin].links = [...listOf(task.joints[pin].links), block];
-  task.joints[name] = { type: "prismatic", at: [...task.joints[pin].at], axis, links: [rail, block] };
-  if (rail === GROUND) task.output ??= name;
-  chooseInput(task);
-}
-
-/** Until the user says otherwise, the first fixed pivot drives. */
-function chooseInput(task) {
-  const drives = ({ links, type }) => listOf(links).includes(GROUND) && links.length > 1 && type !== "prismatic";
-  const name = Object.keys(task.joints).find((own) => drives(task.joints[own]));
-  if (name) task.input ??= name;
-}
-
-/** The name is that of its parts in a build. */
-export function renameLink(data, link, name) {
-  const renamed = (names) => listOf(names).map((own) => (own === link ? name : own));
-  for (const joint of Object.values(data.task.joints)) joint.links = renamed(joint.links);
-  const ends = listOf(data.spring).flatMap((spring) => listOf(spring.ends));
-  for (const spot of [...Object.values(tableOf(data.task.points)), ...listOf(data.load), ...listOf(data.attach), ...ends]) {
-    if (spot.link === link) spot.link = name;
-  }
-  if (data.fabrication?.same_layer) data.fabrication.same_layer = listOf(data.fabrication.same_layer).map(renamed);
-}
-
-export function removeLink(data, link) {
-  for (const joint of Object.values(data.task.joints)) joint.links = listOf(joint.links).filter((own) => own !== link);
-  dropLoose(data);
-}
-
-/** A link that this leaves with one joint goes too. */
-export function removeJoint(data, name) {
-  const links = listOf(data.task.joints[name].links);
-  delete data.task.joints[name];
-  const stubs = links.filter((link) => link !== GROUND && linkNames(data.task).filter((own) => own === link).length < 2);
-  for (const link of stubs) removeLink(data, link);
-  dropLoose(data);
-}
-
-/** Removes whatever names something that is gone. */
-export function dropLoose(data) {
-  const { task } = data;
-  for (const [name, { links, type }] of Object.entries(tableOf(task.joints))) {
-    if (type === "prismatic" && listOf(links).length < 2) return removeJoint(data, name);
-    if (!listOf(links).length) delete task.joints[name];
-  }
-  const links = new Set([GROUND, ...linkNames(task)]);
-  for (const [name, { link }] of Object.entries(tableOf(task.points))) if (!links.has(link)) setAt(task, ["points", name]);
-  for (const { key, ends } of heldLengths(task)) if (!ends) setAt(task, ["lengths", key]);
-  for (const key of ["input", "output"]) if (!entryOf(task, task[key])) delete task[key];
-  const isHeld = ({ link, point }) => (point ? entryOf(task, point) : !link || links.has(link));
-  for (const [key, spots] of [["load", (load) => [load]], ["spring", (spring) => listOf(spring.ends)]]) {
-    const kept = listOf(data[key]).filter((entry) => spots(entry).every(isHeld));
-    setAt(data, [key], kept.length ? kept : undefined);
-  }
-  if (task.joints) chooseInput(task);
+/** Whether the task lies in the plane of the board. */
+export function liesFlat({ kind, joints }) {
+  const leaves = ({ type = "revolute", axis } = {}) => {
+    const [x, y, z] = listOf(axis).map(Number);
+    return type === "prismatic" ? z : type !== "revolute" || x || y;
+  };
+  return !["ppgc", "rgcr"].includes(kind) && !Object.values(tableOf(joints)).some((joint) => leaves(tableOf(joint)));
 }

@@ -2,11 +2,14 @@
 
 import { FILE_KEYS } from "./design.js";
 import { dot, grip, line, outline, placed, words } from "./shapes.js";
-import { heading, isTable, listOf, minus, plus, rounded, scaled, setAt, tidy, valueAt } from "./values.js";
+import { apart, between, heading, isTable, listOf, minus, plus, rounded, scaled, setAt, tidy, valueAt } from "./values.js";
 
 const POSE_PIXELS = 74;
-const FEW_POINTS = 20; // with more, a dragged point takes its neighbours along
+export const FEW_POINTS = 20; // with more, a dragged point takes its neighbours along
 const MOST_GRIPS = 60;
+const GRIP_SPACING = 14; // pixels
+const HANDLE_PIXELS = 26;
+const ARROWS = "M-6 0H6M0-6V6M-4-2l-2 2 2 2M4-2l2 2-2 2M-2-4l2-2 2 2M-2 4l2 2 2-2";
 const BOXES = {
   fixed_pivots_in: ["Fixed pivots", "fixed"],
   moving_pivots_in: ["Moving pivots", "moving"],
@@ -63,19 +66,21 @@ function* curveMarks(board) {
     data.task.points = points.map((point, k) => (weight(k) ? tidy(plus(point, scaled(step, weight(k)))) : written[k]));
   };
   const pixels = points.map((point) => board.pixel(point));
-  yield {
+  const whole = {
     path: ["task", "points"],
     title: `Curve of ${points.length} points`,
     fields: kind === "path" ? [["task", "closed"]] : [],
     style: "target",
     at: points[0],
     extent: points,
-    shapes: ["reach", "curve"].map((style) => line(style, pixels, closed === true)),
     drag: (to) => shifted(minus(to, points[0]), () => 1),
     remove: (data) => ["points", "input_angles", "closed", ...FILE_KEYS].forEach((key) => delete data.task[key]),
   };
+  yield { ...whole, shapes: ["reach", "curve"].map((style) => line(style, pixels, closed === true)) };
   const spread = points.length > FEW_POINTS ? points.length / 9 : 1;
-  for (let k = 0; k < points.length; k += Math.ceil(points.length / MOST_GRIPS)) {
+  const drawn = pixels.reduce((sum, pixel, k) => sum + (k && apart(pixels[k - 1], pixel)), 0);
+  const grips = points.length > FEW_POINTS ? Math.min(MOST_GRIPS, drawn / GRIP_SPACING + 1) : points.length;
+  for (let k = 0; k < points.length; k += Math.ceil(points.length / grips)) {
     const steps = (other) => Math.min(Math.abs(other - k), closed ? points.length - Math.abs(other - k) : Infinity);
     const weight = (other) => (steps(other) < spread ? Math.cos((Math.PI * steps(other)) / (2 * spread)) ** 2 : 0);
     yield {
@@ -91,6 +96,10 @@ function* curveMarks(board) {
       },
     };
   }
+  // Its points may cover the whole line, so the curve has a handle of its own, above it.
+  const [low, high] = [Math.min, Math.max].map((pick) => [0, 1].map((axis) => pixels.reduce((most, pixel) => pick(most, pixel[axis]), pixels[0][axis])));
+  const handle = [between(low, high)[0], low[1] - HANDLE_PIXELS];
+  if (points.length > 1) yield { ...whole, part: "whole", shapes: [dot("disc", handle, 10), placed(handle, 0, outline("arrows", ARROWS))] };
 }
 
 /** Its edge or its name moves a box, and a corner resizes it. Any z is left as it is. */

@@ -1,35 +1,74 @@
 // The Text tab: the design file itself. What is typed is saved as it is, even while it does not yet parse.
 
-import { byId } from "../page/data.js";
+import { byId, setText } from "../page/data.js";
 
-const PAUSE_SECONDS = 0.6;
+const LINES_ABOVE = 4; // of a line that is gone to
 
 export function startText(design) {
   const source = byId("source");
-  let timer, shown;
-  const save = () => {
-    clearTimeout(timer);
-    if (!design.hasUnsavedText) return;
-    design.hasUnsavedText = false;
-    design.saveText(source.value);
+  let [shown, isComposing] = ["", false];
+  const number = () => {
+    const count = shown.split("\n").length;
+    setText(byId("line-numbers"), Array.from({ length: count }, (_, k) => k + 1).join("\n"));
+  };
+  const follow = () => {
+    if (isComposing || shown === design.text) return;
+    replaceText(source, design.text);
+    shown = design.text;
+    number();
   };
   source.addEventListener("input", () => {
-    design.hasUnsavedText = true;
-    clearTimeout(timer);
-    timer = setTimeout(save, 1000 * PAUSE_SECONDS);
+    if (!design.file) return;
+    const before = shown;
+    shown = source.value;
+    design.type(before, shown);
+    number();
   });
-  source.addEventListener("blur", save);
-  design.addEventListener("open", () => (shown = null));
-  design.addEventListener("change", () => {
-    // Text that could not be saved stays, so that it can be copied.
-    if (design.hasUnsavedText || design.isSaving || shown === design.file.text) return;
-    shown = design.file.text;
-    if (source.value !== shown) source.value = shown;
+  source.addEventListener("compositionstart", () => (isComposing = true));
+  source.addEventListener("compositionend", () => (isComposing = false));
+  source.addEventListener("blur", () => design.finish());
+  source.addEventListener("scroll", () => (byId("line-numbers").scrollTop = source.scrollTop));
+  design.addEventListener("leave", () => {
+    source.blur(); // or keys meant for this design would land in the next
+    source.value = shown = "";
+    isComposing = false;
   });
-  // A closing tab must not take with it what has just been typed, here or in a field.
-  addEventListener("beforeunload", (event) => {
-    if (design.isSaving) event.preventDefault(); // a save behind that one would never be sent
-    document.activeElement?.blur();
-    save();
-  });
+  design.addEventListener("change", follow);
+}
+
+/** Keeps the caret, the selection and the view on the words that they were on. */
+function replaceText(source, text) {
+  const { value, selectionStart, selectionEnd, selectionDirection, scrollTop, scrollLeft } = source;
+  source.value = text;
+  source.setSelectionRange(placeIn(text, value, selectionStart), placeIn(text, value, selectionEnd), selectionDirection);
+  Object.assign(source, { scrollTop, scrollLeft });
+}
+
+/** The place in `text` whose surroundings are most like those of a place in `old`. */
+function placeIn(text, old, place) {
+  const likeness = (other) => {
+    let [behind, ahead] = [0, 0];
+    while (behind <= place && old[place - 1 - behind] === text[other - 1 - behind]) behind++;
+    while (place + ahead <= old.length && old[place + ahead] === text[other + ahead]) ahead++;
+    // What is just behind the caret has just been typed, so it counts most.
+    return 2 * Math.sqrt(behind) + Math.sqrt(ahead);
+  };
+  let [best, most] = [Math.min(place, text.length), 0];
+  for (let other = 0; other <= text.length; other++) {
+    const own = likeness(other);
+    if (own > most) [best, most] = [other, own];
+  }
+  return best;
+}
+
+/** Lines count from 1. */
+export function goToLine(line) {
+  const source = byId("source");
+  const lines = source.value.split("\n");
+  const start = lines.slice(0, line - 1).reduce((sum, own) => sum + own.length + 1, 0);
+  source.focus();
+  source.setSelectionRange(start, start); // a selection would be wiped by the next key
+  source.scrollTop = (line - 1 - LINES_ABOVE) * parseFloat(getComputedStyle(source).lineHeight);
+  source.style.setProperty("--line", line - 1);
+  source.addEventListener("input", () => source.style.removeProperty("--line"), { once: true });
 }

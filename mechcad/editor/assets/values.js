@@ -3,8 +3,14 @@
 export const isTable = (value) => Boolean(value) && typeof value === "object" && !Array.isArray(value);
 export const listOf = (value) => (Array.isArray(value) ? value : []);
 export const tableOf = (value) => (isTable(value) ? value : {});
-export const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 export const rounded = (value, digits = 4) => Number(value.toFixed(digits)) + 0;
+
+/** Whether two values hold the same, with their keys in any order. */
+export function same(a, b) {
+  if (a === b || !a || !b || typeof a !== "object" || typeof b !== "object") return a === b;
+  const keys = Object.keys(a);
+  return Array.isArray(a) === Array.isArray(b) && keys.length === Object.keys(b).length && keys.every((key) => same(a[key], b[key]));
+}
 
 /** A path is a list of keys and indices, such as ["task", "poses", 0, "at"]. */
 export const valueAt = (data, path) => path.reduce((value, step) => (Object.hasOwn(Object(value), step) ? value[step] : undefined), data);
@@ -34,6 +40,8 @@ export const plus = (p, q) => [p[0] + q[0], p[1] + q[1]];
 export const minus = (p, q) => [p[0] - q[0], p[1] - q[1]];
 export const scaled = (p, factor) => [p[0] * factor, p[1] * factor];
 export const between = (p, q, share = 0.5) => plus(p, scaled(minus(q, p), share));
+export const dot = (p, q) => p[0] * q[0] + p[1] * q[1];
+export const cross = (p, q) => p[0] * q[1] - p[1] * q[0];
 export const apart = (p, q) => Math.hypot(...minus(p, q));
 export const heading = ([x, y]) => (Math.atan2(y, x) * 180) / Math.PI;
 export const along = (degrees, length = 1) => scaled([Math.cos, Math.sin].map((f) => f((degrees * Math.PI) / 180)), length);
