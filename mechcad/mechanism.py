@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations, product
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,32 @@ LENGTH_DIGITS = 2  # lengths that decide a size are rounded, so that the noise o
 JointType = Literal["revolute", "prismatic", "cylindrical", "spherical"]
 
 
+class Freedoms(NamedTuple):
+    """What a type of joint allows. A single turn is about the joint's axis, and a travel is along it."""
+
+    letter: str
+    turns: int
+    travels: int
+
+    @property
+    def slides(self) -> bool:
+        """Whether the joint's value is a travel rather than a turn."""
+        return not self.turns
+
+    @property
+    def is_hinge(self) -> bool:
+        """Whether all that it allows is a turn about its axis."""
+        return self.turns == 1 and not self.travels
+
+
+FREEDOMS: Mapping[JointType, Freedoms] = {
+    "revolute": Freedoms("R", turns=1, travels=0),
+    "prismatic": Freedoms("P", turns=0, travels=1),
+    "cylindrical": Freedoms("C", turns=1, travels=1),
+    "spherical": Freedoms("G", turns=3, travels=0),
+}
+
+
 @dataclass(frozen=True)
 class Joint:
     """`links` holds two names, or more on a shared pin. `axis` is a unit vector."""
@@ -35,9 +61,35 @@ class Joint:
     axis: Vec = Z
 
     @property
+    def freedoms(self) -> Freedoms:
+        return FREEDOMS[self.type]
+
+    @property
+    def mobility(self) -> int:
+        """How many freedoms it leaves between two links."""
+        return self.freedoms.turns + self.freedoms.travels
+
+    @property
+    def has_axis(self) -> bool:
+        """Without one it turns every way, as a ball does, and `axis` means nothing."""
+        return self.freedoms.turns <= 1
+
+    @property
+    def turns_about_axis(self) -> bool:
+        return self.freedoms.turns == 1
+
+    @property
+    def travels(self) -> bool:
+        """Whether its links can part along the axis, so that it is a line rather than a place."""
+        return self.freedoms.travels > 0
+
+    @property
+    def is_hinge(self) -> bool:
+        return self.freedoms.is_hinge
+
+    @property
     def slides(self) -> bool:
-        """Whether the joint's value is a travel rather than a turn."""
-        return self.type == "prismatic"
+        return self.freedoms.slides
 
 
 @dataclass(frozen=True)
@@ -84,7 +136,7 @@ class Mechanism:
     def length_of(self, link: str) -> float:
         """The greatest distance between two of a link's joints and points. A joint that slides counts as its line."""
         joints = self.joints_of(link).values()
-        lines = [joint for joint in joints if joint.type in ("prismatic", "cylindrical")]
+        lines = [joint for joint in joints if joint.travels]
         spots = [joint.at for joint in joints if joint not in lines]
         spots += [point.at for point in self.points.values() if point.link == link]
         offsets = [np.subtract(a, b) for a, b in combinations(spots, 2)]
@@ -98,7 +150,7 @@ class Mechanism:
     def plane(self) -> Array | None:
         """A rotation whose z axis is normal to the motion, or None for a spatial mechanism."""
         joints = self.joints.values()
-        if any(joint.type not in ("revolute", "prismatic") for joint in joints):
+        if any(joint.mobility > 1 for joint in joints):
             return None
         normal = np.array(next((joint.axis for joint in joints if not joint.slides), Z))
         normal *= np.sign(normal[np.argmax(abs(normal))])

@@ -23,7 +23,7 @@ from mechcad.design.values import (
 )
 from mechcad.findings import suggestion
 from mechcad.geometry import Z, vec
-from mechcad.mechanism import GROUND, OBSTACLES, Joint, JointType, Mechanism, Point, Setting
+from mechcad.mechanism import FREEDOMS, GROUND, OBSTACLES, Joint, JointType, Mechanism, Point, Setting
 
 Fault = tuple[str, str, str]  # the key, what is wrong with it, and the cure
 
@@ -33,6 +33,10 @@ class JointEntry(Section):
     at: Place
     type: Annotated[JointType, AnyCase] = "revolute"
     axis: Direction = Z
+
+    @property
+    def slides(self) -> bool:
+        return FREEDOMS[self.type].slides
 
 
 class PointEntry(Section):
@@ -70,7 +74,7 @@ class LinkageTask(Section):
             return None  # that fault is reported where it lies
         if not isinstance(ends, list | tuple) or len(ends) != 2:
             return ends
-        if driven.type == "prismatic":
+        if driven.slides:
             low, high = (length_in_mm(end, context(info, "scale", 1.0)) for end in ends)
             return ordered_range((low, high), math.inf)
         return ordered_range((angle_in_radians(ends[0]), angle_in_radians(ends[1])), limits.RANGE_TURNS * math.tau)
@@ -114,7 +118,7 @@ class LinkageTask(Section):
         yield from _reference_faults(sketch)
         is_flat = not any(joint.at[2] for joint in sketch.joints.values())
         for name, joint in self.joints.items():
-            if is_flat and joint.type == "prismatic" and "axis" not in joint.model_fields_set:
+            if is_flat and joint.slides and "axis" not in joint.model_fields_set:
                 yield f"joints.{name}.axis", "is missing", "Give the direction of the slide, such as axis = [1, 0]."
         names, seen = [*self.joints, *self.points], set()
         for key in self.lengths:
@@ -132,7 +136,7 @@ class LinkageTask(Section):
             key, link = f"joints.{name}.links", sketch.points[name].link
             if name in self.points:
                 yield f"points.{name}", "has the name of a joint", "Rename one of them."
-            elif self.joints[name].type != "revolute" or name in (sketch.input, sketch.output):
+            elif not FREEDOMS[self.joints[name].type].is_hinge or name in (sketch.input, sketch.output):
                 yield key, "has only one link, so nothing moves there", "Add the link that it joins, or 'ground'."
             elif link not in sketch.links:
                 yield key, f"has only the link '{link}', which is joined to nothing", "Add the link that it joins."
@@ -158,7 +162,7 @@ def _joint_faults(sketch: Mechanism) -> Iterator[Fault]:
         key = f"joints.{name}.links"
         if repeated := [link for link, count in Counter(joint.links).items() if count > 1]:
             yield key, f"joins '{repeated[0]}' to itself", "A joint needs two different links."
-        if len(joint.links) > 2 and joint.type != "revolute":
+        if len(joint.links) > 2 and not joint.is_hinge:
             yield key, f"has {len(joint.links)} links, but only a revolute joint can be shared", "Give it two."
         if OBSTACLES in joint.links:
             yield key, f"uses '{OBSTACLES}', a name that is kept for the [[obstacle]] solids", "Rename that link."
@@ -170,7 +174,7 @@ def _reference_faults(sketch: Mechanism) -> Iterator[Fault]:
     for key, name in named.items():
         if name is not None and name not in sketch.joints:
             yield key, f"names '{name}', which is not a joint", suggestion(name, sketch.joints)
-        elif name is not None and sketch.joints[name].type == "spherical":
+        elif name is not None and not sketch.joints[name].has_axis:
             yield key, f"names the ball joint '{name}', which has no single value", "Name a joint that turns or slides."
         elif name is not None and key.startswith("settings") and (sketch.joints[name].slides or sketch.plane is None):
             yield key, f"names '{name}'", "Only a revolute joint of a planar linkage can be adjusted."

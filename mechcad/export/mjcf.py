@@ -31,8 +31,6 @@ ROTOR = 0.1  # the drive's least inertia, as a share of the mechanism's
 HIDDEN = 4  # a group that MuJoCo's viewer does not show at first
 FAR = 1e3  # m: a spring this much compressed pushes with a constant force, as a gas strut does
 _SPECK = MassProperties(1e-5, (0.0, 0.0, 0.0), 1e-3 * np.eye(3))  # MuJoCo moves nothing that has no mass
-_CUT_LAST = ("prismatic", "cylindrical", "revolute", "spherical")  # a loop is easiest to close at a ball or a pin
-_MOTIONS = {"revolute": ["hinge"], "prismatic": ["slide"], "cylindrical": ["hinge", "slide"], "spherical": ["ball"]}
 _Pair = tuple[str, Joint, str, str]  # a joint's name, the joint, and two of its links
 
 
@@ -81,7 +79,8 @@ class _Model:
         mechanism = self.mechanism
         pairs = [(name, j, j.links[0], other) for name, j in mechanism.joints.items() for other in j.links[1:]]
         driven = next(pair for pair in pairs if pair[0] == mechanism.input)
-        pairs.sort(key=lambda pair: -1 if pair is driven else _CUT_LAST.index(pair[1].type))
+        # The last pairs are cut, and a loop is easiest to close where nothing travels and much turns.
+        pairs.sort(key=lambda pair: (pair is not driven, not pair[1].travels, pair[1].freedoms.turns))
         group, tree, cuts = {link: link for link in mechanism.links}, list[_Pair](), list[_Pair]()
         for pair in pairs:  # Kruskal's method
             a, b = group[pair[2]], group[pair[3]]
@@ -109,7 +108,7 @@ class _Model:
         for rule in self.mover.spin_rules if isinstance(self.mover, ContinuationMover) else ():
             slides = [joint for joint in mechanism.joints_of(rule.link).values() if joint.slides]
             spinning = {rule.link, *(link for joint in slides for link in joint.links)}
-            balls = [joint for joint in mechanism.joints_of(rule.guide).values() if joint.type == "spherical"]
+            balls = [joint for joint in mechanism.joints_of(rule.guide).values() if not joint.has_axis]
             held = [(ball, link) for ball in balls for link in ball.links if link in spinning]
             for ball, link in held[:1]:
                 name = self._name("loop", f"{link}-spin")
@@ -180,21 +179,22 @@ class _Model:
 
     def _add_freedoms(self, body: Element, name: str, joint: Joint, sign: int) -> Element:
         """Gives the one that is the joint's value."""
-        axis = {} if joint.type == "spherical" else {"axis": np.multiply(sign, joint.axis)}
-        kinds = _MOTIONS[joint.type]
+        axis = {"axis": np.multiply(sign, joint.axis)} if joint.has_axis else {}
+        allowed = {"hinge": joint.turns_about_axis, "slide": joint.travels, "ball": not joint.has_axis}
+        kinds = [kind for kind in allowed if allowed[kind]]
         freedoms = [_add(body, "joint", name=self._name("joint", name), type=kind, **axis) for kind in kinds]
         return freedoms[0]
 
     def _close(self, name: str, joint: Joint, first: str, other: str) -> None:
         body, target = self.bodies[first], self.bodies[other].get("name")
         place = np.array(joint.at) - self.origins[first]
-        if joint.type in ("prismatic", "cylindrical"):  # a speck slides on one link, and is welded to the other
+        if joint.travels:  # a speck slides on one link, and is welded to the other
             speck = _add(body, "body", name=self._name("body", f"{name}-slider"), pos=_metres(place))
             _add_mass(speck, _SPECK, np.zeros(3))
             self._add_freedoms(speck, name, joint, 1)
             _add(self.equality, "weld", name=self._name("loop", name), body1=target, body2=speck.get("name"))
             return
-        hinge = joint.type == "revolute" and self.mechanism.plane is None  # two points hold its axis
+        hinge = joint.is_hinge and self.mechanism.plane is None  # two points hold its axis
         for along in (-0.25, 0.25) if hinge else (0.0,):
             anchor = _metres(place + along * self.mechanism.size * np.array(joint.axis))
             _add(

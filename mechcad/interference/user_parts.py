@@ -129,7 +129,7 @@ def _require_reference_position(bodies: Sequence[Body], mechanism: Mechanism) ->
         for name, joint in mechanism.joints_of(link).items():
             across = (inverse(frame(joint.at, joint.axis)) @ box_corners(low, high))[:2]
             miss = max(across.min(axis=1).max(), -across.max(axis=1).min())
-            if joint.type == "revolute" and miss > LOOSE:
+            if joint.is_hinge and miss > LOOSE:
                 away = units.length(miss, ".1f")
                 message = f"In the file, '{link}' lies {away} or more from its joint {name} in the design."
                 remedy = "Save it in the position and coordinates of assembly.step, and pick the same candidate."

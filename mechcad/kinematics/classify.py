@@ -8,7 +8,6 @@ from mechcad.geometry import Array
 from mechcad.kinematics.motion import Mover
 from mechcad.mechanism import FOUR_BAR_TYPES, GROUND, SLIDER_TYPES, Joint, Mechanism
 
-_LETTERS = {"revolute": "R", "prismatic": "P", "cylindrical": "C", "spherical": "G"}
 _COUNTS = {2: "two", 4: "four", 5: "five", 6: "six", 7: "seven", 8: "eight", 10: "ten", 12: "twelve"}
 
 
@@ -36,7 +35,7 @@ def mechanism_type(mover: Mover) -> str:
     """A Grashof type, a slider inversion, the joints of a spatial loop such as 'R-G-C-R', or a count of links."""
     mechanism = mover.mechanism
     loop = single_loop(mechanism)
-    letters = "".join(_LETTERS[joint.type] for joint in loop or [])
+    letters = "".join(joint.freedoms.letter for joint in loop or [])
     if mechanism.plane is None and loop:
         return "-".join(letters)
     if mechanism.plane is not None and loop and letters == "RRRR":

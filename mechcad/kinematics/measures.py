@@ -41,8 +41,8 @@ def closure_gaps(motion: Motion) -> dict[str, float]:
         axis, parts = first[:, :3, :3] @ joint.axis, []
         for other in others:
             gap, twist = carry(other - first, joint.at), (other - first)[:, :3, :3] * mechanism.size
-            parts.append(gap if joint.type in ("revolute", "spherical") else np.cross(gap, axis))
-            if joint.type != "spherical":
+            parts.append(np.cross(gap, axis) if joint.travels else gap)
+            if joint.has_axis:
                 parts.append(twist if joint.slides else twist @ joint.axis)
         gaps[name] = float(np.max([abs(part).max() for part in parts]))
     return gaps

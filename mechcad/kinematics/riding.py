@@ -64,7 +64,7 @@ def _turn(drawn: Mechanism, moved: Mechanism, link: str, before: Array, after: A
     """The rotation that best takes the link's corners and axes along (Kabsch's method)."""
     fit = (after - after.mean(axis=0)).T @ (before - before.mean(axis=0)) + LEAST_TURN * np.eye(3)
     for name, joint in drawn.joints_of(link).items():
-        if joint.type != "spherical":
+        if joint.has_axis:
             fit += np.outer(moved.joints[name].axis, joint.axis)
     left, _, right = np.linalg.svd(fit)
     return np.asarray(left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right)

@@ -29,13 +29,8 @@ REGULARISATION = 1e-11  # Tikhonov's term, which ignores a load on an idle spin
 LEAST_SIZE = 0.01  # of the mechanism's, for a group whose joints are all at one place
 INVERSE_ITERATIONS = 3
 FX, FY, FZ, MX, MY, MZ = range(6)  # in a joint's own frame, whose z is its axis
-_HELD = {
-    "revolute": (FX, FY, FZ, MX, MY),
-    "prismatic": (FX, FY, MX, MY, MZ),
-    "cylindrical": (FX, FY, MX, MY),
-    "spherical": (FX, FY, FZ),
-}
-_HELD_IN_PLANE = {"revolute": (FX, FY), "prismatic": (FY, MX)}  # a slide's x is the normal of the plane
+_IN_PLANE_OF_PIN = (FX, FY, MZ)
+_IN_PLANE_OF_SLIDE = (FY, FZ, MX)  # a slide's x is the normal of the plane
 
 
 @dataclass(frozen=True)
@@ -58,6 +53,12 @@ class Reaction(NamedTuple):
 
 
 Reactions = dict[tuple[str, str], Reaction]  # by joint and link
+
+
+def free_components(joint: Joint) -> tuple[int, ...]:
+    """Those along or about which the joint lets its links move. It holds the others."""
+    travels = (FZ,) if joint.travels else ()
+    return (*travels, *(MZ, MY, MX)[: joint.freedoms.turns])
 
 
 def wrench(place: Array, force: Array, moment: Array | float = 0.0) -> Array:
@@ -145,9 +146,11 @@ class Group:
         return eased
 
     def _held(self, pair: Pair) -> tuple[int, ...]:
-        table = _HELD if self.positions.mechanism.plane is None else _HELD_IN_PLANE
+        in_plane = _IN_PLANE_OF_SLIDE if pair.joint.slides else _IN_PLANE_OF_PIN
+        components = range(6) if self.positions.mechanism.plane is None else in_plane
+        free = free_components(pair.joint)
         drive = (FZ if pair.joint.slides else MZ,) if pair.driven else ()
-        return (*table[pair.joint.type], *drive)
+        return (*(component for component in components if component not in free), *drive)
 
     def _frame(self, pair: Pair) -> Array:
         positions, plane = self.positions, self.positions.mechanism.plane

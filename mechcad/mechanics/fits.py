@@ -48,12 +48,12 @@ def usual_fits(fabrication: Fabrication, mechanism: Mechanism) -> Fits:
     radii, spans = {}, {}
     for name, joint in mechanism.joints.items():
         gap = clearance
-        if process == "machine" and joint.type != "spherical" and not (planar and joint.slides):
-            gap = BEARING_GAP[fabrication.bearing if joint.type == "revolute" else "bush"]
+        if process == "machine" and joint.has_axis and not (planar and joint.slides):
+            gap = BEARING_GAP["bush" if joint.travels else fabrication.bearing]
         # A planar pin is loose in every hole. A spatial pin or ball is part of one of its links.
         gaps |= {(name, link): gap if planar or n else 0.0 for n, link in enumerate(joint.links)}
-        radii[name] = pin if joint.type == "spherical" else pin / 2
-        spans[name] = pin * (HOUSING_LENGTH if joint.type == "revolute" else SLIDE_LENGTH)
+        radii[name] = pin / 2 if joint.has_axis else pin
+        spans[name] = pin * (HOUSING_LENGTH if joint.is_hinge else SLIDE_LENGTH)
     return Fits(process, gaps, radii, spans)
 
 
@@ -64,7 +64,7 @@ def built_fits(fabrication: Fabrication, mechanism: Mechanism, structure: Struct
     for pin in structure.pins:
         for name in pin.joints:
             joint = mechanism.joints.get(name)
-            if joint is None or joint.type not in ("revolute", "cylindrical"):
+            if joint is None or not joint.turns_about_axis:
                 continue
             radii[name] = pin.nominal / 2
             for link in joint.links:

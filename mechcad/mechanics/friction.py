@@ -3,7 +3,7 @@
 import numpy as np
 
 from mechcad.geometry import Array, dot
-from mechcad.mechanics.equilibrium import FX, FY, FZ, MX, MY, MZ, Group, wrench
+from mechcad.mechanics.equilibrium import FX, FY, FZ, MX, MY, Group, free_components, wrench
 from mechcad.mechanics.fits import Fits
 
 ROUNDS = 25
@@ -72,9 +72,8 @@ def _slip_directions(group: Group, slip: Array, fits: Fits) -> Array:
     """[..., pair, 6]: the reaction of a unit force along the way that each joint's surfaces slip."""
     levers = np.zeros((len(group.pairs), 6))
     for lever, pair in zip(levers, group.pairs, strict=True):
-        turns = {"spherical": [MX, MY, MZ], "prismatic": []}.get(pair.joint.type, [MZ])
-        lever[turns] = fits.radii[pair.name]
-        lever[FZ] = pair.joint.type in ("prismatic", "cylindrical")
+        for component in free_components(pair.joint):
+            lever[component] = 1 if component < MX else fits.radii[pair.name]
     surface = slip * levers
     speeds = np.linalg.norm(surface, axis=-1, keepdims=True)
     return levers * surface / np.where(speeds > STILL * group.size, speeds, np.inf)
@@ -84,12 +83,12 @@ def _contact_maps(group: Group, fits: Fits) -> Array:
     """[pair, contact, 3, 6]: from a reaction to the forces at the joint's two ends, and along its axis."""
     maps = np.zeros((len(group.pairs), 3, 3, 6))
     for contacts, pair in zip(maps, group.pairs, strict=True):
-        if pair.joint.type == "spherical":
+        if not pair.joint.has_axis:
             contacts[0, :, :3] = np.eye(3)
             continue
         lever = np.array([1, -1]) / fits.spans[pair.name]
         contacts[:2, 0, FX] = contacts[:2, 1, FY] = 0.5
         contacts[:2, 0, MY] = lever
         contacts[:2, 1, MX] = -lever
-        contacts[2, 2, FZ] = pair.joint.type == "revolute"
+        contacts[2, 2, FZ] = not pair.joint.travels
     return maps

@@ -30,7 +30,7 @@ def contacts(positions: Positions, fits: Fits, reactions: Reactions) -> Iterator
     mechanism = positions.mechanism
     for (name, link), (_, force, moment) in reactions.items():
         joint, planar = mechanism.joints[name], mechanism.plane is not None
-        if joint.type == "spherical" or (planar and not joint.slides):
+        if not joint.has_axis or (planar and not joint.slides):
             yield (name, link), force
             continue
         axis = positions.turned(link, positions.axis(name))
@@ -40,7 +40,7 @@ def contacts(positions: Positions, fits: Fits, reactions: Reactions) -> Iterator
             continue
         couple = cross(moment, axis) / fits.spans[name]
         yield from (((name, link), (force - thrust) / 2 + way * couple) for way in (1, -1))
-        if joint.type == "revolute":
+        if not joint.travels:
             yield (name, link), thrust
 
 

@@ -27,7 +27,7 @@ def actuator_eyes(mechanism: Mechanism) -> tuple[str, str]:
         others = {key: joint for key, joint in mechanism.joints_of(link).items() if key != name}
         if link == GROUND:
             raise refusal(f"the input {name} slides on the frame", sketch)
-        if len(others) != 1 or any(joint.type not in ("revolute", "spherical") for joint in others.values()):
+        if len(others) != 1 or any(joint.travels for joint in others.values()):
             raise refusal(f"the link '{link}' does not end in one pin", sketch)
         eyes += others
     first, second = (np.array(mechanism.joints[eye].at) for eye in eyes)

@@ -152,7 +152,7 @@ def _next_brief(job: Job, trial: Trial, stride: float) -> Brief | None:
     if trial.holds(job.safety) and not leaning and (not trial.drive or trial.drive.enough):
         return brief
     planar = mechanism.plane is not None  # a spatial layout takes too long to go in small steps
-    pinned = [name for name, joint in mechanism.joints.items() if job.forks and joint.type == "revolute"]
+    pinned = [name for name, joint in mechanism.joints.items() if job.forks and joint.is_hinge]
     strides = {"pin": stride, "width": min(stride, _PLATE_STRIDE), "thickness": _PLATE_STRIDE} if planar else {}
     least = grown(brief.least, (*trial.strength.checks, *leaning), job.safety, most, pinned, strides)
     if least is None:

@@ -30,7 +30,7 @@ def unmet_structure(require: Require, mechanism: Mechanism, kind: str, defects: 
         yield unmet("type", f"It is a {kind}, not a {require.type}.")
     if require.max_links and len(mechanism.links) > max(require.max_links, require.link_count or 0):
         yield unmet("max_links", f"It has {len(mechanism.links)} links, over {require.max_links}.")
-    sliding = [name for name, joint in mechanism.joints.items() if joint.type in ("prismatic", "cylindrical")]
+    sliding = [name for name, joint in mechanism.joints.items() if joint.travels]
     if require.pins_only and sliding:
         yield unmet("pins_only", f"Its joint {sliding[0]} slides.")
 

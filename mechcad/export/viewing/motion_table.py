@@ -28,10 +28,10 @@ def order_units(unit: str, mechanism: Mechanism) -> tuple[str, str, str]:
 
 def joint_values(motion: Motion, name: str) -> Iterator[tuple[str, str, Array]]:
     """('turn' or 'travel', its unit, [order, sample]) for each freedom of a joint. A ball has no one turn."""
-    kind = motion.mechanism.joints[name].type
-    if kind in ("revolute", "cylindrical"):
+    joint = motion.mechanism.joints[name]
+    if joint.turns_about_axis:
         yield "turn", "deg", per_input(motion.turn(name), motion.mechanism) * math.degrees(1)
-    if kind in ("prismatic", "cylindrical"):
+    if joint.travels:
         yield "travel", "mm", per_input(motion.travel(name), motion.mechanism)
 
 

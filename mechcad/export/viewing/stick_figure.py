@@ -81,7 +81,7 @@ def link_strokes(candidate: Candidate) -> list[Stroke]:
     under, over, names = list[Stroke](), list[Stroke](), list[Stroke]()
     for name, joint in mechanism.joints.items():
         at, rider = np.array([joint.at]), GROUND if GROUND in joint.links else joint.links[1]
-        if joint.type in ("prismatic", "cylindrical"):
+        if joint.travels:
             rail, block = _rail_and_block(mechanism, joint, poses)
             middle = _nearest(rail.points, _centre(mechanism, rail.link, joint))
             corners[rail.link].append(middle)
@@ -93,7 +93,7 @@ def link_strokes(candidate: Candidate) -> list[Stroke]:
             for link in joint.links:
                 corners[link].append(joint.at)
             under += _bearing(mechanism, joint, rider)
-            outer = 16 if joint.type == "spherical" else 11
+            outer = 11 if joint.has_axis else 16
             over += [Stroke("dots", rider, at, INK, outer), Stroke("dots", rider, at, PAPER, outer - 4)]
         names.append(Stroke("text", rider, at, INK, text=name))
     for name, point in mechanism.points.items():
@@ -156,7 +156,7 @@ def _bearing(mechanism: Mechanism, joint: Joint, link: str) -> list[Stroke]:
     size = MARK * mechanism.size
     if mechanism.plane is None:
         axle = joint.at + np.outer([-1.5 * size, 1.5 * size], joint.axis)
-        return [Stroke("line", link, axle, FRAME, 8)] if joint.type == "revolute" else []
+        return [Stroke("line", link, axle, FRAME, 8)] if joint.is_hinge else []
     foot = joint.at + size * np.array([[0, 0], [-0.75, -1.2], [0.75, -1.2]]) @ front_view(mechanism)[:2]
     return [Stroke("area", link, foot, FRAME, 1.5)] if link == GROUND else []
 

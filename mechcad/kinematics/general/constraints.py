@@ -113,9 +113,8 @@ class Constraints:
         for name, joint in self.mechanism.joints.items():
             for other in joint.links[1:]:
                 gap, (x, y, _), (_, other_y, other_z) = self._across(joint, other)
-                pinned = joint.type in ("revolute", "spherical")
-                ways = [self.direction(GROUND, axis) for axis in np.eye(3)] if pinned else [x, y]
-                tilts = [] if joint.type == "spherical" else [(x, other_z), (y, other_z)]
+                ways = [x, y] if joint.travels else [self.direction(GROUND, axis) for axis in np.eye(3)]
+                tilts = [(x, other_z), (y, other_z)] if joint.has_axis else []
                 yield name, (joint.links[0], other), [(way, gap) for way in ways]
                 yield name, (joint.links[0], other), [*tilts, (x, other_y)] if joint.slides else tilts
         driven = self.mechanism.joints[self.mechanism.input]

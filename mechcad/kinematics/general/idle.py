@@ -32,7 +32,7 @@ def idle_spins(constraints: Constraints) -> list[Spin]:
     still = [constraints.point(point.link, point.at) for point in mechanism.points.values()]
     for joint in mechanism.joints.values():
         still += [constraints.point(link, joint.at) for link in joint.links if not joint.slides]
-        still += [constraints.direction(link, joint.axis) for link in joint.links if joint.type != "spherical"]
+        still += [constraints.direction(link, joint.axis) for link in joint.links if joint.has_axis]
     jacobian = constraints.linearise(constraints.reference[None])[1][0]
     rates = np.pad(null_space(np.concatenate([jacobian, *still])[:, :-1]), ((0, 0), (0, 1)))
     turning = constraints.pose_rates(rates)[:, :, [2, 0, 1], [1, 2, 0]]  # angular velocities [freedom, link, 3]
@@ -64,7 +64,7 @@ def best_rule(mechanism: Mechanism, spin: Spin, poses: Array) -> Square:
         for joint in mechanism.joints.values()
         for own in joint.links
         for other in joint.links
-        if joint.type == "spherical" and own in spin.links and other not in spin.links
+        if not joint.has_axis and own in spin.links and other not in spin.links
     ]
     if not balls:
         return first_rule(mechanism, spin)
@@ -84,7 +84,7 @@ def best_rule(mechanism: Mechanism, spin: Spin, poses: Array) -> Square:
 
 
 def _hinge_axes(mechanism: Mechanism) -> list[Array]:
-    return [np.array(joint.axis) for joint in mechanism.joints.values() if joint.type in ("revolute", "cylindrical")]
+    return [np.array(joint.axis) for joint in mechanism.joints.values() if joint.turns_about_axis]
 
 
 def _frames(line: Array, sides: Array) -> Array:

@@ -43,7 +43,7 @@ def check_connected(mechanism: Mechanism) -> None:
         message = f"Nothing connects {_named('link', loose)}, with {_named('joint', joints)}, to the ground."
         raise NoAnswer(error("not-connected", message, "Add 'ground' to the links of each fixed joint."))
     for link, name in held.items():
-        if len(mechanism.joints_of(link)) == 1 and (link not in driven.links[:2] or driven.type == "cylindrical"):
+        if len(mechanism.joints_of(link)) == 1 and (link not in driven.links[:2] or driven.mobility > 1):
             message = f"Link {link} hangs on joint {name} alone, so it has a freedom that the input does not drive."
             raise NoAnswer(error("extra-freedom", message, "Give it a second joint, or check how its name is spelt."))
 

@@ -52,10 +52,10 @@ def transmission_sines(constraints: Constraints, states: Array) -> Array:
 
 def _freedoms(joint: Joint, pose: Array) -> Iterator[Array]:
     """The rates [sample, 4, 4] of a link's pose for each way in which the joint lets it move."""
-    axes = np.eye(3) if joint.type == "spherical" else np.array([joint.axis])
+    axes = np.array([joint.axis]) if joint.has_axis else np.eye(3)
     for axis in axes:
         twist = np.zeros((4, 4))
-        if joint.type in ("prismatic", "cylindrical"):
+        if joint.travels:
             twist[:3, 3] = axis
             yield pose @ twist
         if not joint.slides:

@@ -43,7 +43,7 @@ def _dyad_at(mechanism: Mechanism, inner: str, ranks: dict[str, int]) -> Dyad | 
         return None
     first, second = sorted(outer, key=lambda link: joints[outer[link]].slides)[:2]
     names = outer[first], inner, outer[second]
-    kind = "".join("P" if joints[name].slides else "R" for name in names)
+    kind = "".join(joints[name].freedoms.letter for name in names)
     if kind == "PPP" or any(_coincide(mechanism, inner, name) for name in names[::2]):
         return None
     base_a, base_b = (min((ranks[k], k) for k in joints[name].links if k in ranks)[1] for name in names[::2])

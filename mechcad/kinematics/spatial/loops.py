@@ -26,12 +26,12 @@ class Loop:
     axes: Array
 
 
-def loop_of(mechanism: Mechanism, types: tuple[str, ...]) -> Loop | None:
-    """None unless the mechanism is one loop of these joints, driven at the first."""
+def loop_of(mechanism: Mechanism, letters: str) -> Loop | None:
+    """None unless the mechanism is one loop of the joints with these letters, driven at the first."""
     joints = single_loop(mechanism) if all(len(joint.links) == 2 for joint in mechanism.joints.values()) else None
     if (
         not joints
-        or tuple(joint.type for joint in joints) != types
+        or "".join(joint.freedoms.letter for joint in joints) != letters
         or joints[0] is not mechanism.joints[mechanism.input]
     ):
         return None

@@ -72,7 +72,7 @@ class PpgcMover(Mover):
     @classmethod
     def of(cls, mechanism: Mechanism) -> "PpgcMover | None":
         """None for any other mechanism, and for a degenerate one, which the general solver explains."""
-        loop = loop_of(mechanism, ("prismatic", "prismatic", "spherical", "cylindrical"))
+        loop = loop_of(mechanism, "PPGC")
         if loop is None:
             return None
         (_, _, ball, centre), (push, slide, _, axis) = loop.places, loop.axes

@@ -117,7 +117,7 @@ class RgcrMover(Mover):
     @classmethod
     def of(cls, mechanism: Mechanism) -> "RgcrMover | None":
         """None for any other mechanism, and for one that starts singular, which the general solver sorts out."""
-        loop = loop_of(mechanism, ("revolute", "spherical", "cylindrical", "revolute"))
+        loop = loop_of(mechanism, "RGCR")
         if loop is None:
             return None
         (input_at, ball, sleeve, output_at), (input_axis, _, bar, output_axis) = loop.places, loop.axes

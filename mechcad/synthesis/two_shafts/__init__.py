@@ -77,7 +77,7 @@ def best_first(design: Design, proposals: Sequence[Proposal]) -> Proposals:
 def _figures(motion: Motion) -> dict[str, Any]:
     """Rates are by the input, in its own unit."""
     mechanism = motion.mechanism
-    sliding = [name for name, joint in mechanism.joints.items() if joint.type in ("prismatic", "cylindrical")]
+    sliding = [name for name, joint in mechanism.joints.items() if joint.travels]
     output = np.degrees(motion.turn(str(mechanism.output)))
     return {
         "ball_tilt": degrees(ball_tilt(motion, "G").angle),

@@ -92,7 +92,7 @@ def _spot(spot: Spot) -> str:
 def _input_slides(design: Design) -> bool:
     task = design.task
     if task.kind == "linkage":
-        return task.joints[task.input].type == "prismatic"
+        return task.joints[task.input].slides
     return task.kind == "ppgc" or (task.kind == "function" and task.input_slides)
 
 

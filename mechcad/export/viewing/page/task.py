@@ -55,7 +55,7 @@ def _statement(design: Design) -> Content:
 
 
 def _linkage(task: LinkageTask) -> Content:
-    joints, unit = task.joints, _unit(task.joints[task.input].type == "prismatic")
+    joints, unit = task.joints, _unit(task.joints[task.input].slides)
     words = f"Check this linkage. Joint {task.input} drives it"
     words += f", from {_span(task.range, unit)}." if task.range else ", as far as it can go."
     words += f" Its output is joint {task.output}." if task.output else ""

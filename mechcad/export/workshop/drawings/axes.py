@@ -91,7 +91,7 @@ def relations(datums: Sequence[Datum]) -> list[Relation]:
 
 def joint_datums(mechanism: Mechanism, link: str) -> list[Datum]:
     joints = mechanism.joints_of(link).items()
-    return [Datum(key, joint.at, None if joint.type == "spherical" else joint.axis) for key, joint in joints]
+    return [Datum(key, joint.at, joint.axis if joint.has_axis else None) for key, joint in joints]
 
 
 class AxesView:
