@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator
 
 from mechcad.design import limits
+from mechcad.design.task_base import BaseTask
 from mechcad.design.values import (
     AnyCase,
     Direction,
@@ -55,7 +56,7 @@ def matching(name: str, names: Iterable[str]) -> str:
     return matches[0] if len(matches) == 1 else name
 
 
-class LinkageTask(Section):
+class LinkageTask(BaseTask):
     kind: Literal["linkage"]
     joints: dict[Name, JointEntry] = Field(min_length=1, max_length=limits.JOINTS)
     input: Name
@@ -64,6 +65,16 @@ class LinkageTask(Section):
     range: tuple[Annotated[float, measured_in("input")], Annotated[float, measured_in("input")]] | None = None
     lengths: dict[str, Size] = Field({}, max_length=4 * limits.JOINTS)
     settings: dict[Name, SettingEntry] = Field({}, max_length=8)
+
+    is_sketch = True
+
+    @property
+    def has_targets(self) -> bool:
+        return False
+
+    @property
+    def input_slides(self) -> bool:
+        return self.joints[matching(self.input, self.joints)].slides
 
     @field_validator("range", mode="before")
     @classmethod

@@ -94,7 +94,7 @@ def _check_pairs(task: ShaftTask) -> None:
         raise _invalid("task.pairs: one pair describes no motion.", "Give two pairs or more.")
     inputs, outputs = relative_pairs(task)
     apart = inputs[:, None] - inputs
-    repeats = np.argwhere(np.triu(abs(wrapped(apart) if task.kind == "rgcr" else apart) < 1e-9, 1))
+    repeats = np.argwhere(np.triu(abs(apart if task.input_slides else wrapped(apart)) < 1e-9, 1))
     if len(repeats):
         first, second = repeats[0] + 1
         raise _invalid(f"task.pairs: pairs {first} and {second} put the input in the same position.", "Remove one.")
@@ -102,7 +102,7 @@ def _check_pairs(task: ShaftTask) -> None:
     if (steps != steps[0]).any():
         message = f"task.pairs: the input turns back at pair {np.argmax(steps != steps[0]) + 2}."
         raise _invalid(message, "List the pairs so that the input only rises or only falls.")
-    if task.kind == "rgcr" and abs(inputs[-1]) > TURN:
+    if not task.input_slides and abs(inputs[-1]) > TURN:
         raise _invalid("task.pairs: the inputs span more than one turn.", "Keep them within 360 deg.")
     if abs(wrapped(outputs)).max() < 1e-9:
         raise _invalid("task.pairs: the output angle is the same in every pair.", "Give a pair in which it differs.")

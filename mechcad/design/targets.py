@@ -10,15 +10,6 @@ def targets_outside(design: Design) -> list[str]:
     low, high = design.require.within
     return [
         key
-        for key, place in _targets(design).items()
+        for key, place in design.task.target_places.items()
         if not all(low[axis] <= value <= high[axis] for axis, value in enumerate(place))
     ]
-
-
-def _targets(design: Design) -> dict[str, tuple[float, float]]:
-    task = design.task
-    if task.kind == "guidance":
-        return {f"task.poses[{number}]": pose.at for number, pose in enumerate(task.poses, 1)}
-    if task.kind == "path":
-        return {f"task.points[{number}]": point for number, point in enumerate(task.points, 1)}
-    return {}

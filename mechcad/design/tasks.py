@@ -1,12 +1,13 @@
 """The `[task]` table, one class for each `kind`. All values are millimetres and radians once read."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from mechcad.design import limits
 from mechcad.design.linkage import LinkageTask
+from mechcad.design.task_base import BaseTask
 from mechcad.design.values import (
     Angle,
     AnyCase,
@@ -31,7 +32,7 @@ MOST_TIME_RATIO = 100
 Movement = Annotated[Literal["turn", "slide"], AnyCase]
 
 
-class TableTask(Section):
+class TableTask(BaseTask):
     """A task whose points, poses or pairs may come from a `file`. Loading reads it and fills them in."""
 
     file: str | None = None
@@ -52,6 +53,17 @@ class Pose(Section):
 class GuidanceTask(TableTask):
     kind: Literal["guidance"]
     poses: tuple[Pose, ...] = Field(min_length=1, max_length=limits.POSES)
+
+    has_near_fits = True
+    ordered_on_circuit = True
+
+    @property
+    def target_places(self) -> dict[str, tuple[float, float]]:
+        return {f"task.poses[{number}]": pose.at for number, pose in enumerate(self.poses, 1)}
+
+    @property
+    def opens_to_chains(self) -> bool:
+        return not any(pose.rates for pose in self.poses)
 
 
 def _value_of(end: str) -> BeforeValidator:
@@ -89,6 +101,9 @@ class FunctionTask(TableTask):
     input_swing: InputValue | None = None
     output_swing: OutputValue | None = None
 
+    has_near_fits = True
+    is_function = True
+
     @property
     def input_slides(self) -> bool:
         return self.input == "slide" or self.retracted is not None
@@ -96,6 +111,14 @@ class FunctionTask(TableTask):
     @property
     def output_slides(self) -> bool:
         return self.output == "slide"
+
+    @property
+    def error_unit(self) -> Literal["mm", "deg"]:
+        return "mm" if self.output_slides else "deg"
+
+    @property
+    def opens_to_chains(self) -> bool:
+        return not self.retracted
 
     @property
     def cylinder_length(self) -> float | None:
@@ -115,7 +138,7 @@ class FunctionTask(TableTask):
         return ground
 
 
-class StrokeTask(Section):
+class StrokeTask(BaseTask):
     """A crank that turns fully moves the output to and fro, through a `swing` or over a `travel`."""
 
     kind: Literal["stroke"]
@@ -125,9 +148,24 @@ class StrokeTask(Section):
     ground: Size | None = None
     dwell: Annotated[Angle, Field(gt=0)] | None = None
 
+    chains_are_last_resort = True
+
     @property
     def output_slides(self) -> bool:
         return self.travel is not None
+
+    @property
+    def error_unit(self) -> Literal["mm", "deg"]:
+        return "mm" if self.output_slides else "deg"
+
+    @property
+    def opens_to_chains(self) -> bool:
+        return True
+
+    @property
+    def own_links(self) -> int:
+        """None of its own families dwells."""
+        return 0 if self.dwell else 6
 
     @property
     def extent(self) -> float:
@@ -176,13 +214,16 @@ class SixBarTask(TableTask):
     input_angles: tuple[Angle, ...] | None = None
     free: FreeChoices | None = None
 
+    chains_are_last_resort = True
+    miss_note = "That is its distance from the line."
+
 
 class Cusp(Section):
     at: Place2
     tangent: Angle | None = None
 
 
-class CuspTask(Section):
+class CuspTask(BaseTask):
     kind: Literal["cusp"]
     mechanism: Annotated[Literal["slider-crank", "swinging-block"], AnyCase]
     cusps: tuple[Cusp, ...] = Field(min_length=1, max_length=2)
@@ -197,6 +238,17 @@ class PathTask(TableTask):
     closed: bool = False
     curve: int | str | None = None  # picks one curve of a drawing by its number, layer or id
     input_angles: tuple[Angle, ...] | None = None
+
+    fits_curve = True
+    has_near_fits = True
+
+    @property
+    def target_places(self) -> dict[str, tuple[float, float]]:
+        return {f"task.points[{number}]": point for number, point in enumerate(self.points, 1)}
+
+    @property
+    def opens_to_chains(self) -> bool:
+        return True
 
 
 class Axis(Section):
@@ -217,6 +269,20 @@ class PpgcTask(TableTask):
     twist: Angle | None = None
     pairs: tuple[tuple[Length, Angle], ...] | None = Field(None, min_length=2, max_length=limits.POSES)
 
+    most_exact: ClassVar[int] = 3  # pairs that can be met exactly in general
+
+    @property
+    def has_targets(self) -> bool:
+        return self.pairs is not None
+
+    @property
+    def error_unit(self) -> Literal["mm", "deg"]:
+        return "deg"
+
+    @property
+    def input_slides(self) -> bool:
+        return True
+
 
 class RgcrTask(TableTask):
     """Either the four dimensions or `pairs`."""
@@ -230,6 +296,16 @@ class RgcrTask(TableTask):
     arm: Gap | None = None
     twist: Angle | None = None
     pairs: tuple[tuple[Angle, Angle], ...] | None = Field(None, min_length=2, max_length=limits.POSES)
+
+    most_exact: ClassVar[int] = 8  # pairs that can be met exactly in general
+
+    @property
+    def has_targets(self) -> bool:
+        return self.pairs is not None
+
+    @property
+    def error_unit(self) -> Literal["mm", "deg"]:
+        return "deg"
 
 
 Task = LinkageTask | GuidanceTask | FunctionTask | StrokeTask | SixBarTask | CuspTask | PathTask | PpgcTask | RgcrTask

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
+from types import ModuleType
 
 from mechcad.design import Design
 from mechcad.findings import warning
@@ -25,7 +26,7 @@ def find_candidates(design: Design, control: SearchControl | None = None) -> Sol
     solution = Solution()
     if _has_own_method(design):
         solution = solved(_for_own_method(design), method.synthesise, method.measure)
-    if _needs_chains(design, solution):
+    if _needs_chains(design, method, solution):
         search = partial(import_module(f"{__name__}.chain_search").synthesise, control=control or SearchControl())
         solution = _merged(design, solution, solved(design, search, method.measure))
     else:
@@ -41,42 +42,26 @@ def find_candidates(design: Design, control: SearchControl | None = None) -> Sol
     return replace(solution, best=best_index(design, solution.candidates))
 
 
-def _opens_to_chains(design: Design) -> bool:
-    task = design.task
-    if task.kind == "function":
-        return not task.retracted
-    if task.kind == "guidance":
-        return not any(pose.rates for pose in task.poses)
-    return task.kind in ("path", "stroke")
-
-
 def _has_own_method(design: Design) -> bool:
-    task, count = design.task, design.require.link_count or 4
-    if task.kind == "stroke":
-        return task.dwell is None and count <= 6
-    return count == 4 or not _opens_to_chains(design)
+    return (design.require.link_count or 4) <= design.task.own_links or not design.task.opens_to_chains
 
 
 def _for_own_method(design: Design) -> Design:
     """Beside longer chains, a path's four-bar is only there to compare with, so it gets a short search."""
-    if design.task.kind != "path" or (design.require.link_count or design.require.max_links or 4) <= 4:
+    if not design.task.fits_curve or (design.require.link_count or design.require.max_links or 4) <= 4:
         return design
     return changed(design, "search", effort=SHORT_SEARCH * design.search.effort)
 
 
-def _needs_chains(design: Design, own: Solution) -> bool:
+def _needs_chains(design: Design, method: ModuleType, own: Solution) -> bool:
     """More links buy nothing where a linkage that runs freely already does the task exactly."""
-    task, require = design.task, design.require
-    if task.kind == "six-bar":
-        return task.free is None and any(finding.code == "no-solution" for finding in own.findings)
-    if not _opens_to_chains(design):
-        return False
     if not _has_own_method(design):
         return True
-    most = require.link_count or require.max_links or 4
-    if task.kind == "stroke":
-        too_hard = all(finding.code in ("no-solution", "require-min-transmission-angle") for finding in own.findings)
-        return (require.link_count or require.max_links or 6) > 4 and not own.candidates and too_hard
+    if design.task.chains_are_last_resort:
+        return bool(method.needs_chains(design, own))
+    if not design.task.opens_to_chains:
+        return False
+    most = design.require.link_count or design.require.max_links or 4
     settled = any(c.fit.error < EXACT and c.min_transmission_angle > POOR_TRANSMISSION for c in own.candidates)
     return most > 4 and not settled
 
@@ -84,12 +69,12 @@ def _needs_chains(design: Design, own: Solution) -> bool:
 def _merged(design: Design, own: Solution, chains: Solution) -> Solution:
     """The closest fit first, or the nearest to `choose.near`. Of the four-bars, the first and the best stay."""
     if not chains.candidates:
-        if own.candidates or (own.findings and design.task.kind in ("six-bar", "stroke")):
+        if own.candidates or (own.findings and design.task.chains_are_last_resort):
             return own
         return replace(chains, rejected=own.rejected)
     few = [own.candidates[index] for index in sorted({0, best_index(design, own.candidates)}) if own.candidates]
     both = sorted([*few, *chains.candidates], key=lambda each: (each.has(OTHER_WAY), max(each.fit.error, EXACT)))
-    if (near := design.choose.near) and design.task.kind != "function":
+    if (near := design.choose.near) and not design.task.is_function:
         step = NEAR_STEP * both[0].size
         both.sort(key=lambda candidate: candidate.distance_from(near) // step)
     return Solution(tuple(both), own.rejected, chains.findings)

@@ -30,7 +30,7 @@ def best_index(design: Design, candidates: Sequence[Candidate]) -> int:
 def _is_last_resort(design: Design, candidate: Candidate) -> bool:
     stalls = design.fabrication.drive == "motor" and candidate.has(NO_FULL_TURN)
     flawed = bool(candidate.defects) or candidate.has(OTHER_WAY)
-    return stalls or flawed or (design.task.kind == "path" and copies_guide(candidate))
+    return stalls or flawed or (design.task.fits_curve and copies_guide(candidate))
 
 
 def _scores(design: Design, candidates: Sequence[Candidate]) -> np.ndarray:

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mechcad.design.tasks import Task
 from mechcad.findings import NoAnswer
 from mechcad.geometry import TURN, Array, carry, flat
 from mechcad.kinematics.motion import Mover
@@ -18,10 +19,10 @@ from mechcad.synthesis.targets import one_way
 SAME_POSITION = 2e-3  # of the mechanism's size
 
 
-def with_defects(proposal: Proposal, mover: Mover, kind: str) -> Proposal:
-    """The proposal with the defects that its motion shows, whatever it claimed. `kind` is the task's."""
+def with_defects(proposal: Proposal, mover: Mover, task: Task) -> Proposal:
+    """The proposal with the defects that its motion shows, whatever it claimed."""
     inputs, mechanism = np.array(proposal.precision_inputs), proposal.mechanism
-    ordered = kind != "function"  # whose inputs are given, in any order
+    ordered = not task.is_function
     details = {key: value for key, value in proposal.details.items() if key != OUT_OF_REACH}
     reached = np.ones(len(inputs), bool)
     if proposal.positions:
@@ -36,7 +37,7 @@ def with_defects(proposal: Proposal, mover: Mover, kind: str) -> Proposal:
     if reached.all():
         defects: tuple[str, ...] = ("order",) if ordered and not one_way(inputs) else ()
     else:
-        defects = _beyond_dead_points(proposal, ordered=kind == "guidance")
+        defects = _beyond_dead_points(proposal, ordered=task.ordered_on_circuit)
         # With no dead point, a position on the circuit is reached at some other input, and the task's error shows it.
         defects = () if mover.reach.period and "circuit" not in defects else defects
         details |= {OUT_OF_REACH: (np.flatnonzero(~reached) + 1).tolist()} if defects else {}

@@ -5,7 +5,10 @@ A method is a module with two functions:
     def synthesise(design: Design) -> Proposals
     def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit
 
-`measure` must use the simulated motion alone, never the equations that found the mechanism.
+`measure` must use the simulated motion alone, never the equations that found the mechanism. Where the task's
+`chains_are_last_resort`, a third function says whether the method's own solution calls for the search over chains:
+
+    def needs_chains(design: Design, own: Solution) -> bool
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -145,7 +148,6 @@ def more_links(design: Design) -> str:
     if outside := targets_outside(design):
         return f"No linkage can reach {outside[0]}, which lies outside require.within. Move it, or enlarge the box."
     allowed = (require.link_count or require.max_links or 4) > 4
-    has_rates = task.kind == "guidance" and any(pose.rates for pose in task.poses)  # longer chains take none
-    if allowed or require.type or has_rates:
+    if allowed or require.type or not task.opens_to_chains:
         return ""
     return "More links can fit more closely: set require.max_links = 6 or 8."

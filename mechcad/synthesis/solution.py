@@ -86,7 +86,7 @@ def changed(design: Design, table: str, **keys: Any) -> Design:
 
 
 def _with_room_for_parts(design: Design) -> Design:
-    if not design.require.within or design.task.kind == "linkage":
+    if not design.require.within or design.task.is_sketch:
         return design
     low, high = np.array(design.require.within)[:, :2]
     room = np.minimum(PART_ROOM * joint_room(design, max(high - low) / 2), (high - low) / 4)
@@ -109,7 +109,7 @@ def _corrected_bounds(design: Design, failed: list[Candidate]) -> dict[str, Any]
 def hidden_fit(design: Design, found: Solution, method: Method, measure: Measurer) -> Iterator[Finding]:
     """Searches once more without the limits. If that fits much more closely, names the limits that hide it."""
     task, require = design.task, design.require
-    if not found.candidates or task.kind not in ("path", "guidance", "function") or design.search.effort < 1:
+    if not found.candidates or not task.has_near_fits or design.search.effort < 1:
         return
     fit = min((candidate.fit for candidate in found.candidates), key=lambda fit: fit.error)
     if len(fit.targets):
@@ -119,7 +119,7 @@ def hidden_fit(design: Design, found: Solution, method: Method, measure: Measure
         size = float(np.ptp(mover.motion(fit.inputs).value(str(mover.mechanism.output))[0]))
     keys: dict[str, Any] = {limit.key: None for limit in limits_of(require).values()}
     limited = keys.keys() - {"max_error"} or require.type or require.pins_only
-    if fit.error < NOTABLE_MISS * size or design.choose.near or (task.kind == "path" and not limited):
+    if fit.error < NOTABLE_MISS * size or design.choose.near or (task.fits_curve and not limited):
         return
     keys |= {"type": None, "pins_only": False, "min_transmission_angle": LOOSE_TRANSMISSION, "max_error": fit.error}
     loose = changed(changed(design, "require", **keys), "search", effort=LOOSE_EFFORT)

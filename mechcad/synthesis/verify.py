@@ -106,9 +106,9 @@ class Candidate:
 def verify(design: Design, proposal: Proposal, measure: Measurer) -> Candidate:
     """Raises NoAnswer if the mechanism cannot move at all."""
     mover = mover_for(proposal.mechanism)
-    proposal = with_defects(proposal, mover, design.task.kind)
-    has_range = hasattr(design.task, "range")
-    findings = list(_unreachable(proposal, mover, has_range))
+    proposal = with_defects(proposal, mover, design.task)
+    takes_range = design.task.takes_range
+    findings = list(_unreachable(proposal, mover, takes_range))
     mover = mover.over(_range(proposal, mover))
     mechanism = mover.mechanism
     motion = mover.motion(np.linspace(*mechanism.span, SAMPLES))
@@ -116,7 +116,7 @@ def verify(design: Design, proposal: Proposal, measure: Measurer) -> Candidate:
     open_joints = [name for name, gap in gaps.items() if not gap <= CLOSURE * mechanism.size]
     if open_joints:
         message = f"The linkage does not stay closed at joints {listing(open_joints)}."
-        remedy = "Check their lengths, or narrow task.range." if has_range else "Change the task a little."
+        remedy = "Check their lengths, or narrow task.range." if takes_range else "Change the task a little."
         findings.append(error("cannot-close", message, remedy))
     fit, kind = measure(design, proposal, mover), mechanism_type(mover)
     try:
@@ -202,7 +202,7 @@ def _least_transmission(machine: Machine) -> Peak:
 
 def _targets(design: Design, proposal: Proposal, fit: Fit) -> Array:
     """The inputs at which play counts. A long table's are thinned, and a formula's are its whole swing."""
-    inputs = fit.inputs if design.task.kind == "function" else np.array(proposal.precision_inputs)
+    inputs = fit.inputs if design.task.is_function else np.array(proposal.precision_inputs)
     return inputs[np.linspace(0, len(inputs) - 1, min(len(inputs), MOST_TARGETS)).round().astype(int)]
 
 
@@ -221,7 +221,7 @@ def _range(proposal: Proposal, mover: Mover) -> tuple[float, float]:
     return float(min(low, *reached)), float(max(high, *reached))
 
 
-def _unreachable(proposal: Proposal, mover: Mover, has_range: bool) -> Iterator[Finding]:
+def _unreachable(proposal: Proposal, mover: Mover, takes_range: bool) -> Iterator[Finding]:
     mechanism, reach = proposal.mechanism, mover.reach
     wanted = (*(mechanism.range or ()), *(() if proposal.defects else proposal.precision_inputs))
     for dead, way in ((reach.low, -1), (reach.high, 1)):
@@ -231,7 +231,7 @@ def _unreachable(proposal: Proposal, mover: Mover, has_range: bool) -> Iterator[
                 "locks",
                 f"The linkage locks at input {mechanism.input_text(dead.input)}, at joints {listing(dead.joints)}, "
                 f"before it reaches {mechanism.input_text(beyond[-1])}.",
-                "Narrow task.range, or change the lengths at those joints." if has_range else "Ask for less motion.",
+                "Narrow task.range, or change the lengths at those joints." if takes_range else "Ask for less motion.",
             )
 
 
@@ -263,7 +263,7 @@ def _cautions(machine: Machine, transmission: Peak) -> Iterator[Finding]:
 def _motor_findings(design: Design, mover: Mover) -> Iterator[Finding]:
     """A stepper can go to and fro, so one that is given a range needs no word."""
     mechanism, drive = mover.mechanism, design.fabrication.drive
-    goes_round = drive == "motor" or (drive == "stepper" and not getattr(design.task, "range", None))
+    goes_round = drive == "motor" or (drive == "stepper" and not design.task.has_range)
     if (
         not goes_round
         or mechanism.input_unit == "mm"

@@ -99,7 +99,7 @@ def test_limits_steer_the_search():
 
 def labelled(chain, row):
     proposal = chain.proposal(row)
-    return with_defects(proposal, mover_for(proposal.mechanism), "six-bar")
+    return with_defects(proposal, mover_for(proposal.mechanism), design().task)
 
 
 def test_the_searchs_own_motion_agrees_with_the_general_solver():

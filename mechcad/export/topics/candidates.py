@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from mechcad import units
-from mechcad.design.tasks import PpgcTask, RgcrTask, Task
 from mechcad.export.topics.details import detail_text
 from mechcad.export.topics.wording import WIDTH, case_data, count, finding_data, items, plain, row
 from mechcad.findings import listing
@@ -92,26 +91,20 @@ def _table(run: Run) -> Iterator[str]:
     solution, design = run.solution, run.design
     if design is None:
         return
-    has_task = _has_targets(design.task)
     rejected = f", {len(solution.rejected)} rejected" if solution.rejected else ""
     yield from [design._file_summary] if design._file_summary else []
     yield f"{run.name}: {count(len(solution.candidates), 'candidate')}{rejected}"
     marks = [f"{'*' if index == run.chosen else ' '} {index + 1}" for index in range(len(solution.candidates))]
     listed = [*zip(marks, solution.candidates, strict=True), *(("  -", each) for each in solution.rejected)]
-    error = "rms error" if design.task.kind == "path" else "error"
+    error = "rms error" if design.task.fits_curve else "error"
     heading = ("  #", "type", error, "play", "transmission", f"links, {units.current()}", "input range", "")
-    table = [heading, *((mark, *_cells(each, has_task)) for mark, each in listed)] if listed else []
+    table = [heading, *((mark, *_cells(each, design.task.has_targets)) for mark, each in listed)] if listed else []
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for cells in table:
         yield "  ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True)).rstrip()
 
 
-def _has_targets(task: Task) -> bool:
-    """A linkage that is given by its dimensions has nothing to miss."""
-    return task.kind != "linkage" and not (isinstance(task, PpgcTask | RgcrTask) and task.pairs is None)
-
-
-def _cells(candidate: Candidate, has_task: bool) -> tuple[str, ...]:
+def _cells(candidate: Candidate, has_targets: bool) -> tuple[str, ...]:
     mechanism, fit = candidate.mechanism, candidate.fit
     lengths, (low, high) = link_lengths(mechanism).values(), mechanism.span
     faults = [f"{defect} defect" for defect in candidate.defects]
@@ -119,7 +112,7 @@ def _cells(candidate: Candidate, has_task: bool) -> tuple[str, ...]:
     error = "exact" if candidate.is_exact else units.amount(fit.error, fit.unit, ".3g")
     return (
         candidate.type,
-        error if has_task else "-",
+        error if has_targets else "-",
         "-" if candidate.play is None else units.amount(candidate.play, fit.unit, ".3g"),
         units.amount(candidate.min_transmission_angle, "deg", 1),
         " to ".join(dict.fromkeys(units.number(end(lengths), 1) for end in (min, max))) if lengths else "-",

@@ -77,7 +77,7 @@ def _fit(design: Design, proposal: Proposal) -> Fit:
 
 def _proposals(loop: RodLoop) -> Proposals:
     """Exact linkages if there are any that pass; else, where the task allows it, the best fits."""
-    design, task = loop.design, loop.task
+    design = loop.design
     may_approximate = len(loop.inputs) > loop.most_exact or design.require.max_error is not None
     closed, given, roots = Equations.of(loop.closed), Equations.of(loop.given), loop.every_root()
     # Newton's method takes each draw to a root or, with too many pairs, to a least-squares fit.
@@ -93,7 +93,7 @@ def _proposals(loop: RodLoop) -> Proposals:
         roots, rows = None, _optima(loop, False, given.project(np.vstack([seeds, draws])), given)
         proposals = [_proposal(loop, row, exact=False, searched=True) for row in rows]
         failed = all(faults(design, each, measure) for each in proposals)
-    remedies = change_it("task", may_approximate), "" if task.retracted else more_links(design)
+    remedies = change_it("task", may_approximate), more_links(design)
     if not proposals:
         message = "No linkage of four links does this exactly: the equations have no real solution that is a linkage."
         raise NoAnswer(error("no-real-solution", message, " ".join(remedies).strip()))
@@ -191,7 +191,7 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
         findings.append(error("missed-pair", message, "Change that pair a little."))
     elif design.require.max_error is None and fit.error > POOR_FIT * np.ptp(outputs) + MET:
         message = f"It follows the function only roughly: it misses by {miss}."
-        advice = "" if task.retracted else more_links(design)
+        advice = more_links(design)
         findings.append(warning("poor-fit", message, advice or "Ask for a smoother function, or a smaller swing."))
     return replace(fit, findings=(*fit.findings, *findings, *_wrong_start(task, mover.mechanism)))
 

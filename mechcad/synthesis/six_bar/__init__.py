@@ -4,15 +4,17 @@ import numpy as np
 
 from mechcad import units
 from mechcad.design import Design
+from mechcad.design.tasks import SixBarTask
 from mechcad.findings import Finding, NoAnswer, error, warning
 from mechcad.geometry import Array, vec
 from mechcad.kinematics.measures import SAMPLES, least
 from mechcad.kinematics.motion import Mover
-from mechcad.synthesis.proposal import Fit, Proposal, Proposals, traced_at
+from mechcad.synthesis.proposal import Fit, Proposal, Proposals, task_of, traced_at
 from mechcad.synthesis.search import MOST_CANDIDATES, STIFF, check_near, near_gaps
 from mechcad.synthesis.six_bar.chain import Chain
 from mechcad.synthesis.six_bar.search import cost, search
 from mechcad.synthesis.six_bar.target import IN_LINE, MOST_TIMED, SixBarTarget
+from mechcad.synthesis.solution import Solution
 from mechcad.synthesis.targets import other_type
 from mechcad.synthesis.verify import with_useful_range
 
@@ -33,6 +35,11 @@ def synthesise(design: Design) -> Proposals:
         raise NoAnswer(_why_none(chain.target))
     rows = chain.distinct(_ranked(design, chain, rows), MOST_CANDIDATES)
     return Proposals([with_useful_range(design, chain.proposal(row), BINDING) for row in rows])
+
+
+def needs_chains(design: Design, own: Solution) -> bool:
+    """Another six-bar may pass the points where this one cannot, unless the free choices ask for this one."""
+    return task_of(design, SixBarTask).free is None and any(finding.code == "no-solution" for finding in own.findings)
 
 
 def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:

@@ -19,6 +19,7 @@ from mechcad.synthesis.descent import Cost, Goal
 from mechcad.synthesis.limits import boxes_of
 from mechcad.synthesis.measuring import joint_room, measures
 from mechcad.synthesis.proposal import Fit, Proposal, Proposals, task_of
+from mechcad.synthesis.solution import Solution
 from mechcad.synthesis.stroke.families import FAMILIES, StrokeFamily, Timing
 from mechcad.synthesis.verify import POOR_TRANSMISSION, verify
 
@@ -56,6 +57,13 @@ def synthesise(design: Design) -> Proposals:
         message = f"No {require.type or 'linkage that was tried'} gives that stroke with that time ratio."
         raise NoAnswer(error("no-solution", message, "Ask for less, or try require.max_links = 8 and no require.type."))
     return Proposals(four, findings=tuple(_advice(design, task, angle)))
+
+
+def needs_chains(design: Design, own: Solution) -> bool:
+    """Only where the stroke is too hard for every family, and the design allows more than four links."""
+    most = design.require.link_count or design.require.max_links or 6
+    too_hard = all(finding.code in ("no-solution", "require-min-transmission-angle") for finding in own.findings)
+    return most > 4 and not own.candidates and too_hard
 
 
 def _advice(design: Design, task: StrokeTask, angle: float) -> Iterator[Finding]:

@@ -53,7 +53,7 @@ class ShaftFamily(Protocol):
 def scale_of(task: ShaftTask, require: Require) -> float:
     """The length against which proportions are judged: from the input's point to the output's, where that will do."""
     apart = float(np.linalg.norm(np.subtract(task.output.at, task.input.at)))
-    travel = abs(relative_pairs(task)[0][-1]) if task.kind == "ppgc" else 0.0
+    travel = abs(relative_pairs(task)[0][-1]) if task.input_slides else 0.0
     shortest, longest = require.link_length or (0, np.inf)
     return float(np.clip(max(apart if apart > 1e-6 else 100.0, travel), shortest, 3 * longest))
 

@@ -18,7 +18,6 @@ from mechcad.synthesis.two_shafts.family import ShaftFamily, task_range
 from mechcad.synthesis.two_shafts.search import LEAST_SINE, PairsProblem
 
 MOST = 5
-MOST_EXACT = {"ppgc": 3, "rgcr": 8}  # pairs that can be met exactly in general
 RANGE_SAMPLES = 24
 SOUND = 0.7  # the worst flaw of a mechanism that is easy to make
 POSSIBLE = 1.15  # and of one that still ranks ahead of a sound best fit, if it is exact
@@ -66,7 +65,7 @@ def from_pairs(design: Design, task: ShaftTask, family: ShaftFamily) -> Proposal
         PairsProblem(design, family, np.r_[inputs, samples], np.r_[outputs, guesses], len(inputs))
         for samples, guesses in _ranges(task, inputs, outputs)
     ]
-    exact = 1e-8 if len(inputs) <= MOST_EXACT[task.kind] else MET / 10
+    exact = 1e-8 if len(inputs) <= task.most_exact else MET / 10
     finds: list[_Find] = []
     for shifted, flaw_weight in SEARCHES:
         for problem in problems if flaw_weight == 1 else problems[-1:]:
@@ -90,7 +89,7 @@ def _ranges(task: ShaftTask, inputs: Array, outputs: Array) -> Iterator[tuple[Ar
     """Samples of each range to try, with rough outputs. A crank should turn fully, unless its range is given."""
     ends = np.r_[inputs, task_range(task) or ()]
     rising = np.argsort(inputs)
-    if task.kind == "rgcr" and (task.range is None or np.ptp(ends) >= TURN):
+    if not task.input_slides and (task.range is None or np.ptp(ends) >= TURN):
         samples = np.linspace(0, TURN, RANGE_SAMPLES, endpoint=False)
         steady = (np.diff(outputs) * outputs[-1] > 0).all() and abs(outputs[-1] / inputs[-1]) > 0.5
         turning = [np.sign(outputs[-1] / inputs[-1])] if steady else []

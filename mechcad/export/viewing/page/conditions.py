@@ -26,10 +26,9 @@ def angle_text(radians: float) -> str:
 def limit_facts(design: Design) -> Iterator[Fact]:
     """Each key that the design gives under `[require]`, and its obstacles."""
     task = design.task
-    turns = task.kind in ("ppgc", "rgcr") or not getattr(task, "output_slides", True)
     for key, value in design.require:
         if key in design.require.model_fields_set and value not in (None, ()):
-            yield key.replace("_", " "), _limit(key, value, "deg" if turns else "mm", _input_slides(design))
+            yield key.replace("_", " "), _limit(key, value, task.error_unit, task.input_slides)
     for number, obstacle in enumerate(design.obstacle, 1):
         yield f"obstacle {number}", obstacle.file.name if obstacle.file else _box(obstacle.box or ())
 
@@ -52,7 +51,7 @@ def _limit(key: str, value: Any, error_unit: str, slides: bool) -> str:
 
 
 def use_facts(design: Design) -> Iterator[Fact]:
-    operation, slides = design.operation, _input_slides(design)
+    operation, slides = design.operation, design.task.input_slides
     if operation.speed:
         speed = operation.speed.sliding if slides else operation.speed.turning
         if speed is not None:
@@ -87,13 +86,6 @@ def _spot(spot: Spot) -> str:
     if spot.point:
         return f"at {spot.point}"
     return f"on {spot.link}" + (f" at {place_text(_flat(spot.at))}" if spot.at else "")
-
-
-def _input_slides(design: Design) -> bool:
-    task = design.task
-    if task.kind == "linkage":
-        return task.joints[task.input].slides
-    return task.kind == "ppgc" or (task.kind == "function" and task.input_slides)
 
 
 def _box(corners: Sequence[Sequence[float]]) -> str:

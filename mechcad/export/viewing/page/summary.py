@@ -100,7 +100,7 @@ def has_targets(candidate: Candidate) -> bool:
 def error_figures(candidate: Candidate, design: Design) -> list[tuple[str, float]]:
     """Each miss with its name, in the report's unit, the worst first. Only a path's error is not its worst miss."""
     fit = candidate.fit
-    if design.task.kind == "path":
+    if design.task.fits_curve:
         return [("Worst miss", float(fit.misses.max())), ("Rms miss", fit.error)]
     return [("Worst miss", fit.error * fit.factor)]
 
@@ -138,7 +138,8 @@ def _task_card(run: Run, candidate: Candidate) -> Html:
         answer = f"Misses by up to {misses[0][1]}" if misses else "Met exactly"
         answer += f", with {play} of play" if play else ""
         detail = "As measured on the simulated motion."
-        detail += " That is its distance from the line." if misses and run.design.task.kind == "six-bar" else ""
+        note = run.design.task.miss_note
+        detail += f" {note}" if misses and note else ""
         detail += "".join(f" The {name.lower()} is {amount}." for name, amount in misses[1:])
     else:
         links, joints = len(candidate.mechanism.links), len(candidate.mechanism.joints)

@@ -55,7 +55,7 @@ def _statement(design: Design) -> Content:
 
 
 def _linkage(task: LinkageTask) -> Content:
-    joints, unit = task.joints, _unit(task.joints[task.input].slides)
+    joints, unit = task.joints, _unit(task.input_slides)
     words = f"Check this linkage. Joint {task.input} drives it"
     words += f", from {_span(task.range, unit)}." if task.range else ", as far as it can go."
     words += f" Its output is joint {task.output}." if task.output else ""
@@ -149,7 +149,7 @@ def _cusp(task: CuspTask) -> Content:
 
 
 def _two_shafts(task: PpgcTask | RgcrTask) -> Content:
-    slides = isinstance(task, PpgcTask)
+    slides = task.input_slides
     words = f"With {'a P-P-G-C' if slides else 'an R-G-C-R'} linkage, turn the output shaft "
     words += f"by {'sliding' if slides else 'turning'} the input."
     axes = {"Input axis": task.input, "Output axis": task.output}
