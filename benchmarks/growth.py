@@ -1,4 +1,4 @@
-"""What ten times the path points, motion samples or links costs in time and memory."""
+"""What ten times the path points, motion samples or links costs in time and memory, and two large machines."""
 
 import tempfile
 import tracemalloc
@@ -9,14 +9,36 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.support import print_table
-from benchmarks.support.designs import jansen_legs, solved, teardrop, written
+from benchmarks.support import print_table, verdict
+from benchmarks.support.designs import four_bar_chain, jansen_legs, solved, teardrop, walker, written
 from benchmarks.support.timing import MECHCAD, Cost, best_seconds, process_cost
+
+LOOPS, MOST_MEGABYTES = 166, 1000  # of a chain of four-bars
+FEW_LEGS, MANY_LEGS, MOST_GROWTH = 4, 16, 6  # of a walker
 
 
 def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
+        print_table(["Job", "Measured", "Limit", ""], _limits(folder))
+        print()
         print_table(["Job", "Size", "Seconds", "Growth", "Peak MB", "Growth"], _rows(folder))
+
+
+def _limits(folder: str) -> Iterator[list[str]]:
+    chain = four_bar_chain(LOOPS)
+    cost = process_cost([*MECHCAD, "solve", written(chain, folder, "chain")])
+    job, measured = f"solve {len(chain['task']['joints'])} joints", f"{cost.megabytes:.0f} MB, in {cost.seconds:.1f} s"
+    yield [job, measured, f"{MOST_MEGABYTES} MB", verdict(cost.megabytes < MOST_MEGABYTES)]
+
+    def build(legs: int) -> float:
+        design = written(walker(legs), folder, "walker")
+        return process_cost([*MECHCAD, "build", design, "-o", Path(folder, f"{legs}-legs")]).seconds
+
+    # The short build runs before and after the long one, since the machine's speed drifts.
+    before, many, after = build(FEW_LEGS), build(MANY_LEGS), build(FEW_LEGS)
+    few = (before + after) / 2
+    job, measured = f"build {MANY_LEGS} legs and {FEW_LEGS}", f"{many:.1f} s / {few:.1f} s = {many / few:.1f}x"
+    yield [job, measured, f"{MOST_GROWTH}x", verdict(many <= MOST_GROWTH * few)]
 
 
 def _rows(folder: str) -> Iterator[list[str]]:

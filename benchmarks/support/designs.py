@@ -1,6 +1,7 @@
 """The designs that the sections time."""
 
 import json
+import tomllib
 from pathlib import Path
 from typing import Any
 
@@ -83,6 +84,32 @@ def jansen_legs(leg: Any, count: int) -> dict[str, Any]:
             links = [link if link in leg.joints["O"].links else f"{link}{index}" for link in leg.joints[name].links]
             joint["links"] = list(dict.fromkeys([*joint["links"], *links]))
     return {"task": {"kind": "linkage", "input": "O", "joints": joints, "points": points}}
+
+
+def walker(legs: int) -> dict[str, Any]:
+    """The template, with so many legs spaced evenly round its crankshaft."""
+    from mechcad.design.templates import templates
+
+    design = tomllib.loads(templates()["walker"].read_text("utf-8"))
+    return design | {"repeat": {"phases": [360 * leg / legs for leg in range(legs)]}}
+
+
+def four_bar_chain(loops: int) -> dict[str, Any]:
+    """A row of four-bars with 3 × loops + 1 joints. Each rocker drives the next, and the last has a load."""
+    joints = {"O": {"at": [0, 0], "links": ["ground", "crank"]}}
+    driver, start, height = "crank", [15, 0], 80
+    for loop in range(1, loops + 1):
+        coupler, rocker, x = f"coupler{loop}", f"rocker{loop}", 100 * loop
+        joints[f"A{loop}"] = {"at": start, "links": [driver, coupler]}
+        joints[f"B{loop}"] = {"at": [x, height], "links": [coupler, rocker]}
+        joints[f"G{loop}"] = {"at": [x, 0], "links": ["ground", rocker]}
+        arm = 60 if loop % 2 else 50  # so that a rocker's two pins are apart
+        driver, start, height = rocker, [x, arm], arm + 2
+    return {
+        "task": {"kind": "linkage", "input": "O", "output": f"G{loops}", "joints": joints},
+        "operation": {"speed": 30, "friction": 0.05},
+        "load": [{"link": driver, "torque": 0.1, "resists": True}],
+    }
 
 
 def solved(design: Any) -> Any:
