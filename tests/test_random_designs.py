@@ -8,6 +8,7 @@ from benchmarks.support.random_designs import random_chain, random_planar, rando
 DESIGNS = [*map(random_planar, range(10)), *map(random_spatial, (0, 1, 3)), *map(random_chain, (1, 11))]
 
 
+@pytest.mark.sweep(quick=4)
 @pytest.mark.parametrize("design", DESIGNS, ids=lambda design: design["name"])
 def test_a_random_design_builds_clear(design):
     assert ending(design, only=["csv"])[0] == "clear"

@@ -109,6 +109,7 @@ def test_fixed_sizes_are_refused_and_the_sizes_named_do_hold():
     assert made(LAMBDA, 200, **MACHINED, **{"pin": 4, "thickness": 3, **advised}).ok
 
 
+@pytest.mark.slow
 def test_a_five_metre_pump_beam_is_not_made_of_acrylic():
     run = made(PUMP)
     assert run.ok

@@ -132,6 +132,7 @@ def test_a_binary_stl_file_may_have_trailing_bytes_but_not_uncounted_facets(tmp_
     assert refusal(path).code == "damaged-file"
 
 
+@pytest.mark.slow
 def test_a_build_with_a_tessellated_obstacle_loads_in_cadquery_and_checks_again(tmp_path):
     far = [cq.Solid.makeBox(10, 10, 10, (x, 900, 0)) for x in (0, 20)]
     forms.facets_beside_solid(*far, tmp_path / "bed.step")

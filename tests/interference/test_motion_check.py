@@ -225,6 +225,7 @@ def test_a_clash_is_worded_and_its_volume_can_be_overlaid():
     assert dict(verdict.clearance_curve)[verdict.clashes[0].input] == 0
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize("kind", ["four-bar", "RGCR"])
 def test_random_obstacles_are_never_passed_where_booleans_find_overlap(kind):
     counts = trial(kind, 0, 8)

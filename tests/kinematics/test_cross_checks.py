@@ -40,6 +40,7 @@ def assert_agree(mechanism, solver, dead_point_tolerance=1e-9):
     return closed, general
 
 
+@pytest.mark.sweep(quick=12)
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("letters", PLANAR)
 def test_planar_dyads(letters, seed):
@@ -59,6 +60,7 @@ def test_shared_pins_in_a_long_chain():
     assert_agree(find_candidates(load("jansen")).candidates[0].mechanism, DyadMover)
 
 
+@pytest.mark.sweep(quick=10)
 @pytest.mark.parametrize("seed", range(15))
 @pytest.mark.parametrize(("letters", "solver"), [("PPSC", PpgcMover), ("RSCR", RgcrMover)])
 def test_spatial_loops(letters, solver, seed):

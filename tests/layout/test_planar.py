@@ -42,6 +42,7 @@ def heights(body):
     return box.zmin, box.zmax
 
 
+@pytest.mark.sweep(quick=2)
 @pytest.mark.parametrize("process", PROCESSES)
 @pytest.mark.parametrize("template", ["quick-return", "drag-link"])
 def test_every_joint_holds_its_links(template, process):

@@ -81,6 +81,7 @@ def test_few_pieces(name, most):
     assert len(laid_out(name).instances) <= most
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize("process", ["laser", "machine"])
 def test_a_crankshaft_is_keyed_and_runs_in_both_frame_plates(process):
     run = checked("two-throws", fabrication__process=process)
@@ -111,6 +112,7 @@ def test_a_lever_that_its_crank_circles_is_stepped_through_the_frame():
     assert run.ok and seats(run.layout, "Q") == ["lever", "ground", "lever"]
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize("process", ["laser", "machine"])
 def test_a_very_short_crank_is_an_eccentric_that_holds_its_strap(process):
     run = checked("slider-crank", fabrication__process=process, **{"task__lengths__A0-A": 3})
@@ -178,6 +180,7 @@ def test_a_link_comes_to_lie_against_its_attachment(tmp_path):
     assert run.ok and "loose-attachment" not in [finding.code for finding in run.findings]
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize("drive, word", [("servo", "horn"), ("stepper", "coupling")])
 def test_a_motor_is_mounted_and_coupled(drive, word):
     run = checked("table-hinge", require={}, fabrication__drive=drive)

@@ -52,6 +52,7 @@ def test_a_last_branch_that_must_lie_behind_the_first_is_given_room(narrow):
     assert find_heights(rules, Wishes(precision=0.5), BRANCHES).heights[TOP] == pytest.approx(3)
 
 
+@pytest.mark.slow
 def test_a_longer_walker_asks_no_larger_questions_and_is_as_shallow_as_if_solved_whole(monkeypatch):
     design, sizes = mechcad.load("walker"), []
     leg = find_candidates(design).candidates[0].mover

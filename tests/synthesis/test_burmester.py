@@ -42,6 +42,7 @@ def test_every_dyad_of_the_region_keeps_its_length(poses):
     assert np.ptp(lengths, axis=0).max() < 1e-7
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize("poses", FORMS[:3])
 def test_the_curve_misses_no_circle_point(poses):
     """Four points are concyclic where their cross-ratio is real, so its imaginary part changes sign on the curve."""

@@ -71,6 +71,7 @@ def test_two_block_cusps_give_both_poles_with_the_full_crank_first():
     assert [finding.code for finding in rocking.findings] == ["crank-rocks"]
 
 
+@pytest.mark.sweep(quick=4)
 @pytest.mark.parametrize(("mechanism", "tangent", "pivot", "guide"), list(product(
     (SLIDER, BLOCK), (60, None), (-80 - 50j, None), (90, None)
 )))  # fmt: skip
@@ -85,6 +86,7 @@ def test_one_cusp_keeps_what_was_given_and_turns_fully(mechanism, tangent, pivot
     assert np.degrees(found.min_transmission_angle) > 25
 
 
+@pytest.mark.sweep(quick=3)
 @pytest.mark.parametrize("mechanism", [SLIDER, BLOCK])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_linkage_is_recovered_from_any_two_of_its_own_conditions(mechanism, seed):
@@ -139,6 +141,7 @@ def test_the_adjusted_crank_keeps_the_cusp_and_turns_its_tangent(mechanism):
     assert mover.reach.period
 
 
+@pytest.mark.sweep(quick=2)
 @pytest.mark.parametrize("mechanism", [SLIDER, BLOCK])
 @pytest.mark.parametrize("seed", range(4))
 def test_tight_limits_round_a_known_linkage_are_met(mechanism, seed):

@@ -65,6 +65,7 @@ def test_the_search_beats_the_published_conveyor_however_it_is_drawn(unit, mirro
     assert np.degrees(candidate.min_transmission_angle) > 7.8
 
 
+@pytest.mark.sweep(quick=3)
 @pytest.mark.parametrize("case", EIGHT_CASES + OTHER_CASES, ids=str)
 def test_random_four_bars_are_recovered_from_their_poses(case):
     random = np.random.default_rng([len(case), *case])
@@ -100,6 +101,7 @@ def test_five_poses_list_every_pair_of_burmester_points():
     assert all(candidate.defects for candidate in solution.rejected)
 
 
+@pytest.mark.sweep(quick=2)
 @pytest.mark.parametrize("count", [3, 4, 5, 7])
 def test_a_slider_is_chosen_by_its_pin(count):
     a = 40 * np.exp(0.3j)
@@ -235,6 +237,7 @@ def test_bad_poses_are_named(poses, words):
         synthesise(guidance(poses))
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize("require", [{}, {"type": "crank-rocker"}])
 def test_a_near_that_fails_suggests_one_that_works_and_does_not_lock(require):
     poses = [{"at": [0, 0], "angle": 0}, {"at": [50, 40], "angle": -20}, {"at": [120, 50], "angle": -45}]

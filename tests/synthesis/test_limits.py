@@ -70,6 +70,7 @@ def test_the_searches_measure_play_and_effort_as_the_verifier_does(mechanism):
     )
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize("template", ["guidance", "path"])
 def test_max_play_steers_the_search(template):
     candidates = find_candidates(load(template, {"search.effort": 0.2})).candidates

@@ -60,6 +60,7 @@ def test_a_crank_rocker_and_its_cognate_are_found_from_their_curve():
     np.testing.assert_allclose(found, [[0, 100], [COGNATE_PIVOT, 100]], atol=1e-4)
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize(
     ("source", "inputs", "kind"),
     [
@@ -130,12 +131,14 @@ def test_every_proposal_keeps_to_every_limit():
     assert all(abs(pivot.real) <= 100 and -150 <= pivot.imag <= -90 for pivot in pivots(best))
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize("kind", ["double-rocker", "rocker-crank"])
 def test_an_open_path_can_ask_for_a_type(kind):
     best = solve(ARCH, require={"type": kind})[0]
     assert best.type == kind and best.fit.error < 1e-6
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize("pivot", [0j, COGNATE_PIVOT])
 def test_near_picks_between_cognates(pivot):
     near = [[pivot.real + 4, pivot.imag - 3], [95, 5]]

@@ -51,6 +51,7 @@ def test_the_papers_choices_give_its_links_and_its_true_error(paper):
     assert (len(paper.candidates), len(paper.rejected)) == (2, 6)
 
 
+@pytest.mark.slow
 def test_the_search_straightens_the_papers_line_and_its_choices_lead_back():
     candidates = solve(LINE, {"require": {"link_length": [100, 800]}}, input_angles=TIMING).candidates
     best = candidates[0]
@@ -61,6 +62,7 @@ def test_the_search_straightens_the_papers_line_and_its_choices_lead_back():
     assert min(abs(fixed_pivots(found) - fixed_pivots(best)).max() for found in again) < 1e-3
 
 
+@pytest.mark.slow
 def test_a_turned_scaled_untimed_line_gets_a_full_crank_and_even_links():
     points = LINE * 25 * np.exp(0.7j) + 1e5
     best = solve(points).candidates[0]
@@ -79,6 +81,7 @@ def test_choices_given_in_part_are_kept():
     assert np.degrees(motion.turn("B0")[0, 1:]) == pytest.approx(FREE["phi"])
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize(("count", "timed"), [(5, True), (6, False), (7, False)])
 def test_points_from_a_real_path_are_met_exactly_and_in_order(paper, count, timed):
     angles = np.linspace(0, 90, count)
@@ -138,6 +141,7 @@ def walk_circuit(mechanism):
     return np.array(path)
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize("seed", [0, 2, 4])
 def test_defect_labels_agree_with_walking_the_circuit(seed):
     rng = np.random.default_rng(seed)
@@ -172,6 +176,7 @@ def test_bad_input_is_named(points, task, words):
         solve(points, **task)
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize(
     ("points", "task", "words"),
     [

@@ -61,6 +61,7 @@ def test_assemblies_that_lock_within_the_range_are_rejected():
     assert [each.findings[0].code for each in solution.rejected] == ["locks", "locks"]
 
 
+@pytest.mark.sweep(quick=2)
 @pytest.mark.parametrize("seed", range(4))
 def test_no_assembly_is_missed(seed):
     """Against a count of sign changes, as the arm is turned in small steps."""

@@ -40,6 +40,7 @@ def test_pairs_from_a_real_mechanism_are_met_by_sound_ones(kind):
         assert (candidate.mover.reach.period is not None) == (kind == "rgcr")
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize("kind", ["ppgc", "rgcr"])
 def test_the_answer_turns_and_scales_with_the_task(kind):
     design, solution = solve(kind)
@@ -56,6 +57,7 @@ def test_the_answer_turns_and_scales_with_the_task(kind):
     assert second.mechanism.joints[second.mechanism.output].at == pytest.approx(axes["output"]["at"])
 
 
+@pytest.mark.sweep(quick=2)
 @pytest.mark.parametrize(
     ("kind", "changes"),
     [

@@ -53,6 +53,7 @@ def test_a_sliding_input_gives_rates_per_millimetre(tmp_path):
     assert np.allclose(table["turn velocity O (deg/mm)"], slope, atol=1e-4)
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize("name", ["=1+1", "a;=1+1", 'a",@SUM(1)', "-销"])
 def test_no_name_becomes_a_formula(tmp_path, name):
     text = slider_crank_table(tmp_path, pin=name)

@@ -42,6 +42,7 @@ def bar(name, length, thickness=3.0, material=PLY, hole=5.0):
     return Part(name, Plate(rounded([0j, length - 10 + 0j], 5), thickness, (Hole(Circle(0j, hole)),)), material, "cut")
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize("case", LASER)
 def test_each_contour_is_its_solids_section_offset_by_half_the_kerf(built, case):
     run = built(*case)

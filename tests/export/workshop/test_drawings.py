@@ -41,6 +41,7 @@ def short(value):
     return f"{round(value, 2):g}"
 
 
+@pytest.mark.sweep(quick=2)
 @pytest.mark.parametrize("case", CASES)
 def test_every_drawing_is_sound_measures_what_it_says_and_has_no_covered_text(built, case):
     run = built(*case)
@@ -232,6 +233,7 @@ def sections_of(run):
     return {s.joint: section(s, run.layout, run.candidate.mechanism, run.bodies, meshes) for s in run.layout.steps}
 
 
+@pytest.mark.slow
 def test_a_section_shows_the_parts_of_its_step_and_no_other_copy_of_them(tmp_path):
     design = mechcad.load("jansen", {"repeat.phases": [0, 110], "fabrication.drive": "stepper"})
     run = written(pipeline.make_solids(pipeline.solve(design, 1)), tmp_path)

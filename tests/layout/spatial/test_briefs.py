@@ -41,6 +41,7 @@ def sited():
     return Machine(RSSR, Brief(Fabrication(drive="stepper"), BOX, (keep_out(WALL),), least))
 
 
+@pytest.mark.slow
 def test_the_machine_and_its_motor_go_round_the_obstacle_and_stay_in_the_box(sited):
     assert sited.instance("stepper-NEMA").link == "ground" and sited.instance("coupling").link == "crank"
     for poses in sited.mover.poses(np.linspace(0, 6, 7)):
@@ -51,6 +52,7 @@ def test_the_machine_and_its_motor_go_round_the_obstacle_and_stay_in_the_box(sit
             assert (solid ^ WALL).volume() < 1e-6 and (low >= BOX[0]).all() and (high <= BOX[1]).all(), link
 
 
+@pytest.mark.slow
 def test_the_structure_lies_in_the_solids_and_has_the_least_sizes(sited):
     def is_in(link, point):
         return (sited.links[link] ^ Manifold.sphere(0.2).translate(point)).volume() > 0
@@ -74,6 +76,7 @@ def test_a_size_that_the_user_fixed_does_not_grow_and_a_grown_one_does_not_fall_
     assert [gauge.pin for gauge in gauges(Brief(Fabrication(pin=6), least=least), 350)] == [6]
 
 
+@pytest.mark.slow
 def test_a_gas_strut_hangs_between_two_ball_joints():
     joints = {
         "E": Joint(("rocker", "tube"), (175, 10, 10), "spherical"),

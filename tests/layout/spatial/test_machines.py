@@ -46,7 +46,7 @@ def built(name):
     return Machine(mechanism, Brief(fabrication))
 
 
-@pytest.fixture(params=CASES)
+@pytest.fixture(params=[pytest.param(name, marks=[pytest.mark.slow] * (name != "rgcr")) for name in CASES])
 def machine(request):
     return built(request.param)
 
@@ -104,6 +104,7 @@ def test_the_steps_use_every_loose_part_once(machine):
         assert listed[part.name] >= count if part.role == "body" else listed[part.name] == count
 
 
+@pytest.mark.slow
 def test_a_prismatic_joint_cannot_turn():
     machine = built("ppgc")
     for name in ("P1", "P2"):
@@ -141,6 +142,7 @@ def test_the_drive_and_the_bearings_follow_the_fabrication():
     assert "bush" in kinds("ppgc") - kinds("rgcr")
 
 
+@pytest.mark.slow
 def test_the_same_mechanism_gives_the_same_machine():
     first, again = built("rgcr").layout, lay_out_spatial(built("rgcr").mover, Brief(Fabrication()))
     assert np.array_equal([i.placement for i in first.instances], [i.placement for i in again.instances])
@@ -164,6 +166,7 @@ def test_a_ball_that_tilts_too_far_is_refused_with_the_figure():
     assert raised.value.findings[0].code == "ball-tilt"
 
 
+@pytest.mark.slow
 def test_joints_with_no_room_are_refused_by_name(monkeypatch):
     monkeypatch.setattr(search, "_HEATS", ((1, 100),))  # no search could part two balls 6 mm apart
     monkeypatch.setattr(search, "_POLISH_MOVES", 50)

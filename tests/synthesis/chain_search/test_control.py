@@ -35,6 +35,7 @@ def test_the_answer_depends_on_the_seed_and_not_on_the_cores(on_one_core, monkey
     assert answer(seed=1) != on_one_core
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_answer(on_one_core):
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None, processes=True) as cluster:

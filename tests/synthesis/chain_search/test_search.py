@@ -155,6 +155,7 @@ def test_the_two_strokes_share_what_a_dwell_leaves(ratio, strokes):
     assert best.stroke.time_ratio == pytest.approx(ratio)
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize(
     ("task", "box"),
     [
@@ -199,6 +200,7 @@ def test_absolute_angles_place_both_links():
         assert min(abs(np.angle(arm, deg=True) - angle) for arm in arms if arm) < 0.01
 
 
+@pytest.mark.slow
 def test_a_six_bar_through_zigzag_points():
     points = [[0, 0], [20, 30], [40, 0], [60, 30], [80, 0], [100, 30], [120, 0]]
     best = longer(solve({"kind": "six-bar", "points": points}, 0.3))[0]
