@@ -1,0 +1,52 @@
+"""One machine gives one answer, however it is drawn or listed."""
+
+import pytest
+
+import mechcad
+from tests import views
+
+CLOSE = 1e-3
+SLIGHT = 0.05  # of the largest joint force: a smaller one is only held to the precision of this much
+SLOW = pytest.mark.slow
+
+
+def samples(quick, slow):
+    """(kind of machine, seed) for each test."""
+    cases = [(case, ()) for case in quick] + [(case, SLOW) for case in slow if case not in quick]
+    return [pytest.param(kind, seed, marks=marks, id=f"{kind.__name__}-{seed}") for (kind, seed), marks in cases]
+
+
+def seeds(kinds, count):
+    return [(kind, seed) for kind in kinds for seed in range(count)]
+
+
+def assert_same_figures(report, original, view):
+    figures, expected = views.figures(report), views.figures(original)
+    forces = [joint["peak_force"] for joint in original["loads"]["joints"].values()]
+    assert figures.keys() == expected.keys(), view.__name__
+    for name, value in expected.items():
+        floor = CLOSE * SLIGHT * max(forces) if name.startswith("joint") else 0
+        assert figures[name] == pytest.approx(value, rel=CLOSE, abs=floor), f"{name}, {view.__name__}"
+
+
+@pytest.mark.parametrize("kind, seed", samples(seeds(views.KINDS, 1), seeds(views.KINDS, 12)))
+def test_every_view_has_the_same_efforts_and_play(kind, seed):
+    machine = views.loaded(kind, seed)
+    original = mechcad.solve(machine.design).report
+    assert original["loads"]["peak_effort"] > 0 and original["play"]["worst"] > 0
+    for view in views.VIEWS:
+        assert_same_figures(mechcad.solve(views.in_view(machine, view, seed)).report, original, view)
+
+
+@pytest.mark.parametrize(
+    "kind, seed",
+    samples([(views.crank_rocker, 1), (views.slider_crank, 1)], [*seeds(views.PLANAR, 3)[1:], (views.rssr, 0)]),
+)
+def test_every_view_gets_the_same_parts(kind, seed, tmp_path):
+    machine = views.loaded(kind, seed)
+    original, parts = views.built(machine.design, tmp_path / "original")
+    for view in views.VIEWS:
+        report, its_parts = views.built(views.in_view(machine, view, seed), tmp_path / view.__name__)
+        assert its_parts == parts, view.__name__
+        assert report["fabrication"] == original["fabrication"], view.__name__
+        assert_same_figures(report, original, view)
