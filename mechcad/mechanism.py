@@ -135,10 +135,8 @@ class Mechanism:
 
     def length_of(self, link: str) -> float:
         """The greatest distance between two of a link's joints and points. A joint that slides counts as its line."""
-        joints = self.joints_of(link).values()
-        lines = [joint for joint in joints if joint.travels]
-        spots = [joint.at for joint in joints if joint not in lines]
-        spots += [point.at for point in self.points.values() if point.link == link]
+        lines = [joint for joint in self.joints_of(link).values() if joint.travels]
+        spots = self.places_on(link)
         offsets = [np.subtract(a, b) for a, b in combinations(spots, 2)]
         for line, spot in product(lines, spots):
             offset = np.subtract(spot, line.at)
@@ -195,6 +193,21 @@ class Mechanism:
     def spots(self) -> Mapping[str, Point]:
         """All that has a name and a path: the joints, each on its second link, and the points."""
         return {**{name: Point(joint.links[1], joint.at) for name, joint in self.joints.items()}, **self.points}
+
+    def slider_of(self, name: str) -> str:
+        """The link whose carriage is at a sliding joint: the moving one that lies closest round it, or the second."""
+        slide = self.joints[name]
+
+        def extent(link: str) -> float:
+            distances = (math.dist(place, slide.at) for place in self.places_on(link))
+            return round(max(distances, default=0.0), LENGTH_DIGITS)
+
+        return min((link for link in slide.links[::-1] if link != GROUND), key=extent)
+
+    def places_on(self, link: str) -> list[Vec]:
+        """Of its points, and of its joints that do not slide."""
+        places = [joint.at for joint in self.joints_of(link).values() if not joint.travels]
+        return places + [point.at for point in self.points.values() if point.link == link]
 
     def in_setting(self, name: str) -> "Mechanism":
         setting = self.settings[name]

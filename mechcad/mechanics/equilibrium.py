@@ -74,7 +74,7 @@ class Group:
     def __init__(self, positions: Positions, links: Sequence[str], pairs: Sequence[Pair]) -> None:
         self.positions, self.links, self.pairs = positions, links, pairs
         self.signs = np.array([[(pair.other == link) - (pair.first == link) for pair in pairs] for link in links])
-        self.places = np.stack([positions.path(pair.name) for pair in pairs], axis=-2)
+        self.places = np.stack([_contact(positions, pair) for pair in pairs], axis=-2)
         self.frames = np.stack([self._frame(pair) for pair in pairs], axis=-3)  # its rows are the joint's axes
         # Moments count about the group's own middle and in its own size, so no view of the machine is favoured.
         self.centre = self.places.mean(axis=-2, keepdims=True)
@@ -204,6 +204,13 @@ class Equilibrium:
                         force, moment = force + earlier.force, moment + earlier.moment
                     found[pair.name, link] = Reaction(place, force, moment)
         return found
+
+
+def _contact(positions: Positions, pair: Pair) -> Array:
+    """Where a joint's links touch. A slide touches at its carriage, whichever link is listed first."""
+    if not pair.joint.travels:
+        return positions.path(pair.name)
+    return positions.carried(positions.mechanism.slider_of(pair.name), positions.place(pair.name))
 
 
 def _blocks(mechanism: Mechanism) -> tuple[str, list[tuple[Sequence[str], list[Pair]]]]:

@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from mechcad.geometry import Array, Vec, carry, vec
-from mechcad.mechanism import GROUND, LENGTH_DIGITS, Joint, Mechanism
+from mechcad.mechanism import GROUND, Joint, Mechanism
 
-_SLIDING = ("prismatic", "cylindrical")
 _ON_LINE = 1e-3  # mm
 
 
@@ -20,9 +19,9 @@ def posed(mechanism: Mechanism, poses: Mapping[str, Array]) -> Mechanism:
         pose = poses[joint.links[0]]
         axis = vec(pose[:3, :3] @ joint.axis) if joint.slides or mechanism.plane is None else joint.axis
         joints[name] = replace(joint, at=vec(carry(pose, joint.at)), axis=axis)
-    if pivots := [joint.at for joint in joints.values() if joint.type not in _SLIDING]:
+    if pivots := [joint.at for joint in joints.values() if not joint.travels]:
         middle = vec(np.mean(pivots, axis=0))
-        joints |= {name: replace(j, at=_on_line(j, middle)) for name, j in joints.items() if j.type in _SLIDING}
+        joints |= {name: replace(j, at=_on_line(j, middle)) for name, j in joints.items() if j.travels}
     points = {name: replace(p, at=vec(carry(poses[p.link], p.at))) for name, p in mechanism.points.items()}
     return replace(mechanism, joints=joints, points=points)
 
@@ -33,26 +32,20 @@ def with_carriages(
     """A planar slide is built where it is `drawn`, and that place moves with its slider."""
     if drawn.plane is None:
         return mechanism
+    # Where nothing else tells the slider from its guide, the standard order of the links does.
+    drawn = replace(drawn, joints={n: replace(drawn.joints[n], links=j.links) for n, j in mechanism.joints.items()})
     joints = dict(mechanism.joints)
     for name, joint in mechanism.joints.items():
         if joint.slides and name not in bought:
-            slider, at = _carriage(drawn, replace(drawn.joints[name], links=joint.links))
+            slider, at = _carriage(drawn, name)
             joints[name] = replace(joint, at=vec(carry(poses[slider], at)))
     return replace(mechanism, joints=joints)
 
 
-def _carriage(drawn: Mechanism, slide: Joint) -> tuple[str, Vec]:
-    """The slider is the link that lies closest round the joint. A piston in the frame is carried at its one pin."""
-
-    def spots(link: str) -> list[Vec]:
-        pins = [joint.at for joint in drawn.joints_of(link).values() if not joint.slides]
-        return pins + [point.at for point in drawn.points.values() if point.link == link]
-
-    def extent(link: str) -> float:
-        return round(max((math.dist(spot, slide.at) for spot in spots(link)), default=0.0), LENGTH_DIGITS)
-
-    slider = min((link for link in slide.links[::-1] if link != GROUND), key=extent)
-    own = spots(slider)
+def _carriage(drawn: Mechanism, name: str) -> tuple[str, Vec]:
+    """The slider, and the place on it. A piston in the frame is carried at its one pin."""
+    slide, slider = drawn.joints[name], drawn.slider_of(name)
+    own = drawn.places_on(slider)
     if GROUND in slide.links and len(own) == 1 and math.dist(own[0], _on_line(slide, own[0])) < _ON_LINE:
         return slider, _on_line(slide, own[0])
     return slider, slide.at
