@@ -133,9 +133,9 @@ def _turn_about(axis, angle, through):
 
 def rssr(rng):
     """A crank rocks a skew shaft through a rod between two balls. The rod's pose is left out: nothing acts on it."""
-    a = np.array([rng.uniform(16, 24), 0, rng.uniform(35, 45)])
+    a = np.array([rng.uniform(15, 20), 0, rng.uniform(35, 45)])
     b = np.array([rng.uniform(145, 165), rng.uniform(0, 20), rng.uniform(40, 50)])
-    q, axis = b - (0, 0, rng.uniform(60, 75)), Rotation.from_rotvec([0, 0, rng.uniform(-0.3, 0.3)]).apply([0, 1, 0])
+    q, axis = b - (0, 0, rng.uniform(70, 85)), Rotation.from_rotvec([0, 0, rng.uniform(-0.3, 0.3)]).apply([0, 1, 0])
 
     def poses(angle):
         crank = _turn_about(np.array([0, 0, 1]), angle, np.zeros(3))

@@ -37,7 +37,7 @@ def repeated(mover: Mover, phases: Sequence[float]) -> Mechanism:
                 earlier = joints[name].links if copy else ()
                 joints[name] = replace(joint, links=tuple(dict.fromkeys(earlier + links)))
             else:
-                pose = pose_of[joint.links[1]]
+                pose = pose_of[single.slider_of(name) if joint.slides else joint.links[1]]
                 axis = vec(pose[:3, :3] @ joint.axis) if joint.slides else joint.axis
                 joints[copy_name(name, copy)] = Joint(links, vec(carry(pose, joint.at)), joint.type, axis)
         for name, point in single.points.items():
