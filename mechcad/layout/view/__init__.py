@@ -102,7 +102,7 @@ def _tidied(mechanism: Mechanism, is_planar: bool) -> Mechanism:
         return vec([round(value, _PLACE_DIGITS) + 0.0 for value in (at[:2] if is_planar else at)])
 
     def axis(joint: Joint) -> tuple[float, float, float]:
-        if joint.type == "spherical" or (is_planar and not joint.slides):
+        if not joint.has_axis or (is_planar and not joint.slides):
             return Z
         way = np.sign(next(part for part in joint.axis[::-1] if abs(part) > _LEAST_COMPONENT))
         return vec(unit(way * np.round(joint.axis, _DIRECTION_DIGITS)) + 0.0)

@@ -79,7 +79,7 @@ def with_origin(axes: Array, mechanism: Mechanism) -> Array:
 def _leads(mechanism: Mechanism) -> list[Array]:
     """Groups of vectors along which the frame might lie, the most natural first."""
     fixed = mechanism.joints_of(GROUND)
-    shafts = {name: joint.axis for name, joint in fixed.items() if joint.type in ("revolute", "cylindrical")}
+    shafts = {name: joint.axis for name, joint in fixed.items() if joint.turns_about_axis}
     pivots = np.array([joint.at for joint in fixed.values()])
     return [
         _both_ways([axis for name, axis in shafts.items() if name == mechanism.input]),

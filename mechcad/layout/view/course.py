@@ -65,6 +65,6 @@ def _inputs_in_line(mechanism: Mechanism) -> list[float]:
 def _arms(mechanism: Mechanism, link: str) -> Array:
     """Directions that are fixed in one of the input's links, square to the input's axis."""
     pivot, joints = mechanism.joints[mechanism.input], mechanism.joints_of(link).values()
-    places = [joint.at for joint in joints if joint.type in ("revolute", "spherical")]
-    axes = [way * np.array(joint.axis) for joint in joints if joint.type != "spherical" for way in (1, -1)]
+    places = [joint.at for joint in joints if not joint.travels]
+    axes = [way * np.array(joint.axis) for joint in joints if joint.has_axis for way in (1, -1)]
     return longest_across(np.array(pivot.axis), [axes, np.reshape(places, (-1, 3)) - pivot.at])
