@@ -8,7 +8,7 @@ from scipy.optimize import isotonic_regression
 
 from mechcad.geometry import flat
 from mechcad.kinematics import mover_for
-from mechcad.kinematics.planar.coupler_curves import cognates
+from mechcad.kinematics.planar.coupler_curves import LEAST_SINE, Curves, cognates
 from mechcad.synthesis.path.limits import worst_transmission
 from mechcad.synthesis.path.linkages import UNKNOWNS, Linkages, as_mechanism
 from mechcad.synthesis.path.polish import rising
@@ -31,6 +31,16 @@ def test_curves_and_velocities_agree_with_the_mover(row):
     position, velocity, _ = flat(mover(PAIR, row).motion(PAIR.inputs[row]).trace("P"))
     np.testing.assert_allclose(PAIR.curves.points[row], position, atol=1e-10)
     np.testing.assert_allclose(PAIR.curves.velocities()[row], velocity, atol=1e-10)
+
+
+@pytest.mark.parametrize("slides", [False, True])
+def test_a_linkage_that_does_not_close_is_held_just_short_of_its_dead_point(slides):
+    places = np.array([[0, 1, 1.2 + 0.3j, 1.5 + 0.1j, 1 + 0.4j]])
+    curves = Curves(places, np.array([slides]), np.array([[np.pi]]))
+    normal = places[0, 3] - places[0, 2]
+    straight = normal if slides else places[0, 3] - curves.crank
+    assert abs(curves.coupler_spin) == pytest.approx(1)
+    assert abs(np.sin(np.angle(curves.coupler / straight))) == pytest.approx(LEAST_SINE, rel=1e-3)
 
 
 def test_the_jacobian_agrees_with_finite_differences():

@@ -5,7 +5,8 @@ N = B0 - B, both kinds obey
 
     g = κ|D|²/2 - N·D = 0,
 
-where κ = 1 keeps B on its circle round B0, and κ = 0 keeps it on the line across N: a slide.
+where κ = 1 keeps B on its circle round B0, and κ = 0 keeps it on the line across N: a slide. The positions come
+from `dyads`, and g gives their derivatives by the places.
 """
 
 from typing import Any
@@ -13,8 +14,11 @@ from typing import Any
 import numpy as np
 
 from mechcad.geometry import TURN, Array
+from mechcad.kinematics.planar.dyads import Dyad, Placer
+from mechcad.mechanism import GROUND, Joint, Mechanism
 
 LEAST_SINE = 1e-3  # a trial linkage that does not close is held just short of its dead point
+_CRANK = Mechanism({"A0": Joint((GROUND, "crank"), (0.0, 0.0, 0.0))}, input="A0")  # only its structure counts
 
 
 def dot(a: Array, b: Array) -> Array:
@@ -43,26 +47,38 @@ def transmission_cosines(places: Array, slides: Array, span: Array | None) -> tu
     return greatest + mean, -least - mean
 
 
+def _rotations(places: Array, slides: Array, inputs: Array) -> tuple[Array, Array]:
+    """Of the crank and of the coupler. The four-bars are placed together, and so are the slider-cranks."""
+    if slides.all() or not slides.any():
+        return _rotations_of_one_kind(places, bool(slides.any()), inputs)
+    inputs = np.broadcast_to(inputs, (len(places), inputs.shape[1]))
+    crank, coupler = np.empty((2, *inputs.shape), complex)
+    for sliding, rows in ((False, ~slides), (True, slides)):
+        crank[rows], coupler[rows] = _rotations_of_one_kind(places[rows], sliding, inputs[rows])
+    return crank, coupler
+
+
+def _rotations_of_one_kind(places: Array, sliding: bool, inputs: Array) -> tuple[Array, Array]:
+    at = dict(zip(("A0", "A", "B", "B0", "P"), places.T[..., None], strict=True))
+    normal = at["B0"] - at["B"]
+    along = {"B0": 1j * normal / abs(normal)} if sliding else {}
+    placer = Placer(_CRANK, at, along, inputs, LEAST_SINE)
+    placer.place(Dyad(("coupler", "follower"), ("crank", GROUND), ("A", "B", "B0"), "RRP" if sliding else "RRR"))
+    return placer.poses["crank"].rotation, placer.poses["coupler"].rotation
+
+
 class Curves:
     """The linkages `places` [row, 5] at their `inputs`. Every array is complex [row, point]."""
 
     def __init__(self, places: Array, slides: Array, inputs: Array) -> None:
         a0, a, b, b0, p = places.T[..., None]
-        bend, normal, coupler = 1.0 - slides[:, None], b0 - b, b - a
-        self.crank_spin = np.exp(1j * inputs)
+        self.crank_spin, self.coupler_spin = _rotations(places, slides, inputs)
         self.crank = (a - a0) * self.crank_spin
-        # With w from B's reference place to the crank pin, g = 0 reads h·coupler = -q.
-        w = self.crank + (a0 - b)
-        h = bend * w - normal
-        q = bend / 2 * (dot(w, w) + dot(coupler, coupler)) - dot(normal, w)
-        reach = np.sqrt(dot(h, h)) + 1e-12
-        cosine = np.clip(-q / (reach * abs(coupler)), LEAST_SINE**2 / 2 - 1, 1 - LEAST_SINE**2 / 2)
-        side = np.where(dot(coupler, 1j * normal) > 0, -1j, 1j)
-        self.coupler_spin = h * (cosine + side * np.sqrt(1 - cosine**2)) * (abs(coupler) / coupler) * (1 / reach)
-        self.coupler, self.arm = coupler * self.coupler_spin, (p - a) * self.coupler_spin
+        self.coupler = (b - a) * self.coupler_spin
+        self.arm = (p - a) * self.coupler_spin
         self.points = a0 + self.crank + self.arm
-        self.travel = w + self.coupler
-        self.follower = bend * self.travel - normal  # the gradient of g; from B0 to B in a four-bar
+        self.travel = self.crank + (a0 - b) + self.coupler
+        self.follower = (1.0 - slides[:, None]) * self.travel - (b0 - b)  # the gradient of g; B0 to B in a four-bar
 
     def _swing(self) -> Array:
         """How P moves, through the coupler's turn, to make up for a change of 1 in g."""

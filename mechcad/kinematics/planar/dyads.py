@@ -59,10 +59,14 @@ class Placer:
     """Places the links of a chain one dyad after another, against the input's first link, which is `still`.
 
     `at` has the joints and points in the reference position, and `along` the unit direction of each slide.
+    With a `least_sine` and plain inputs, an RRR or RRP dyad that is open stays that far short of its dead point.
     """
 
-    def __init__(self, chain: Mechanism, at: Mapping[str, Any], along: Mapping[str, Any], inputs: Any) -> None:
+    def __init__(
+        self, chain: Mechanism, at: Mapping[str, Any], along: Mapping[str, Any], inputs: Any, least_sine: float = 0.0
+    ) -> None:
         self.chain, self.at, self.along = chain, at, along
+        self.least_sine = least_sine
         self.still, driven = chain.joints[chain.input].links[:2]
         self.poses = {self.still: Pose(0, 0, 1, 1)}
         self._pins: dict[str, Any] = {}
@@ -126,6 +130,13 @@ class Placer:
         self._pins[dyad.joints[1]] = place
         return place
 
+    def held_short(self, side: Any, hypotenuse_squared: Any) -> Any:
+        """One side of a right triangle, shortened where it would leave the other less than `least_sine`."""
+        if not self.least_sine:
+            return side
+        most = np.sqrt(hypotenuse_squared) * (1 - self.least_sine**2 / 2)
+        return np.clip(side, -most, most)
+
 
 class _Formulas(NamedTuple):
     poses: Callable[[Placer, Dyad, Any], tuple[Pose, Pose]]
@@ -140,8 +151,9 @@ def _two_bars(placer: Placer, dyad: Dyad, sign: Any) -> tuple[Pose, Pose]:
     a2, b2 = abs(x - p) ** 2, abs(x - q) ** 2
     span = end - start
     scale = 1 / squared(span)
-    u = scale * ((a2 - b2) / 2) + 0.5
-    arm = complex_of(u, root(scale * a2 - u * u) * sign) * span
+    reach = scale * a2
+    u = placer.held_short(scale * ((a2 - b2) / 2) + 0.5, reach)
+    arm = complex_of(u, root(reach - u * u) * sign) * span
     inner = placer.inner_pin(dyad, start + arm)
     return Pose(p, start, x - p, arm), Pose(q, end, x - q, inner - end)
 
@@ -172,7 +184,7 @@ def _rod_and_slider(placer: Placer, dyad: Dyad, sign: Any) -> tuple[Pose, Pose]:
     """RRP."""
     p, start = placer.outer_pin(dyad, 0)
     x = placer.at[dyad.joints[1]]
-    lean = _lean(placer, dyad)
+    lean = placer.held_short(_lean(placer, dyad), 1)
     rod = complex_of(root(1 - lean * lean) * sign, lean) * (placer.guide(dyad, 1) * abs(x - p))
     inner = placer.inner_pin(dyad, start + rod)
     return Pose(p, start, x - p, rod), Pose(x, inner, 1, placer.poses[dyad.bases[1]].rotation)
