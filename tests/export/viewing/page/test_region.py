@@ -15,7 +15,9 @@ from PIL import Image
 from mechcad import pipeline
 from mechcad.design import load
 from mechcad.export.viewing.page.maps import region_maps
-from mechcad.geometry import carry
+from mechcad.geometry import carry, flat
+from mechcad.kinematics import mover_for
+from mechcad.synthesis.chains import four_bar
 from mechcad.synthesis.guidance import solution_region
 
 CONVEYOR = {
@@ -48,6 +50,11 @@ def run():
     return pipeline.solve(load(CONVEYOR), 1)
 
 
+def four_bar_script():
+    source = (files("mechcad.export.viewing.page") / "assets" / "four-bar.js").read_text("utf-8")
+    return re.sub(r"(?m)^import .*|^export ", "", source)
+
+
 def click_cell(page, mask):
     """Clicks near a seeded choice among the cells, then steps onto it with the keys: a cell is under a pixel wide."""
     cell = np.random.default_rng(0).choice(np.argwhere(mask))
@@ -65,8 +72,7 @@ def click_cell(page, mask):
 def test_the_lines_for_a_clicked_cell_make_solve_return_the_linkage_that_the_page_moves(open_page, run):
     page = open_page(run)
     region = json.loads(page.text_content("#data"))["region"]
-    source = (files("mechcad.export.viewing.page") / "assets" / "four-bar.js").read_text("utf-8")
-    source = re.sub(r"(?m)^import .*|^export ", "", source)
+    source = four_bar_script()
     for kind, mask in KINDS.items():
         i, j = click_cell(page, mask)
         assert (page.text_content("#cell-verdict") == "Feasible") == (kind == "feasible")
@@ -85,6 +91,24 @@ def test_the_lines_for_a_clicked_cell_make_solve_return_the_linkage_that_the_pag
             [region["dyads"][i], region["dyads"][j], {key: region[key] for key in ("traced", "size")}],
         )
         assert shapely.distance(shapely.points(simulated), shapely.LineString(drawn)).max() < 1, kind
+
+
+def test_the_pages_four_bar_has_the_positions_and_the_dead_points_of_the_dyads(open_page, run):
+    page, come_round = open_page(run), set()
+    script = f"""([[a0, a, b, b0, traced], inputs]) => {{
+        {four_bar_script()};
+        const linkage = new FourBar({{ fixed: a0, moving: a }}, {{ fixed: b0, moving: b }}, {{ traced, size: 1 }});
+        return [linkage.comesRound, linkage.range, inputs.map((input) => linkage.coupler(input)(traced))];
+    }}"""
+    for places in np.random.default_rng(0).normal(size=(20, 5, 2)):
+        mover = mover_for(four_bar(*flat(places)))
+        span = (0, mover.reach.period) if mover.reach.period else mover.reach.limits
+        inputs = np.linspace(*span, 50)[1:-1]
+        comes_round, ends, path = page.evaluate(script, [places.tolist(), inputs.tolist()])
+        assert ends == pytest.approx(span, abs=1e-7)
+        assert flat(path) == pytest.approx(flat(mover.motion(inputs).trace("P")[0]), abs=1e-9)
+        come_round.add(comes_round)
+    assert come_round == {False, True}
 
 
 def test_a_click_sets_the_four_bar_moving_and_a_circuit_defect_gets_no_lines(open_page, run):
