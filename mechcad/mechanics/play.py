@@ -19,13 +19,13 @@ from mechcad.mechanics.gaps import contacts, with_travel_limited
 from mechcad.mechanics.machine import Machine
 from mechcad.mechanics.wording import input_spans
 from mechcad.mechanism import GROUND, Mechanism, Point
+from mechcad.rounding import NEGLIGIBLE
 
 STEPS = 120  # to a turn
 DIRECTIONS = 16  # over half a turn, which alone leaves the play at most 0.5% short
 CLIMBS = 6  # from each direction toward the worst one near it
 DWARFS = 3.0  # play this many times an approximate task's error makes that error meaningless
 UNLOADED = 1e-6  # of the largest force
-EXACT = 1e-6  # mm or radians
 TINY = 1e-150
 PLAY_CODES = ("play-exceeds-error", "play-dwarfs-error", "may-fold")  # of the findings that `play_findings` gives
 
@@ -122,7 +122,7 @@ class Push:
                 holes[self.name] = place, self.axes + (holes[self.name][1] if self.name in holes else 0)
             loaded = [(name, hole) for name, hole in holes.items() if abs(hole[1]).max() > least]
             for (a, (at_a, force_a)), (b, (at_b, force_b)) in combinations(loaded, 2):
-                if (distance := np.linalg.norm(at_b - at_a)) > EXACT:
+                if (distance := np.linalg.norm(at_b - at_a)) > NEGLIGIBLE:
                     gains[a, b] = (force_b - force_a) @ (at_b - at_a) / (2 * distance)
         return gains
 
@@ -212,7 +212,7 @@ def play_findings(design: Design, mechanism: Mechanism, play: Play, error: float
     cure += f" With {play.finer[0]} it would be {play.text(play.finer[1])}." if play.finer else ""
     if limit is not None and play.worst > limit:
         yield warning("play-exceeds-error", f"{cause}, more than require.max_error ({play.text(limit)}).", cure)
-    elif error > EXACT and play.worst > DWARFS * error:
+    elif error > NEGLIGIBLE and play.worst > DWARFS * error:
         yield warning("play-dwarfs-error", f"{cause}, far more than the error of {play.text(error)}.", cure)
     if play.folds.any():
         yield warning(

@@ -7,6 +7,7 @@ from types import ModuleType
 
 from mechcad.design import Design
 from mechcad.findings import warning
+from mechcad.rounding import NO_MISS
 from mechcad.synthesis.choice import best_index
 from mechcad.synthesis.control import SearchControl
 from mechcad.synthesis.solution import Solution, changed, hidden_fit, solved
@@ -17,7 +18,6 @@ __all__ = ["Solution", "find_candidates"]
 
 NEAR_STEP = 0.05  # of a linkage's size: candidates this equally near to `choose.near` rank by their error
 SHORT_SEARCH = 0.2  # of the usual effort
-EXACT = 1e-7  # mm or radians
 
 
 def find_candidates(design: Design, control: SearchControl | None = None) -> Solution:
@@ -62,7 +62,7 @@ def _needs_chains(design: Design, method: ModuleType, own: Solution) -> bool:
     if not design.task.opens_to_chains:
         return False
     most = design.require.link_count or design.require.max_links or 4
-    settled = any(c.fit.error < EXACT and c.min_transmission_angle > POOR_TRANSMISSION for c in own.candidates)
+    settled = any(c.fit.error < NO_MISS and c.min_transmission_angle > POOR_TRANSMISSION for c in own.candidates)
     return most > 4 and not settled
 
 
@@ -73,7 +73,7 @@ def _merged(design: Design, own: Solution, chains: Solution) -> Solution:
             return own
         return replace(chains, rejected=own.rejected)
     few = [own.candidates[index] for index in sorted({0, best_index(design, own.candidates)}) if own.candidates]
-    both = sorted([*few, *chains.candidates], key=lambda each: (each.has(OTHER_WAY), max(each.fit.error, EXACT)))
+    both = sorted([*few, *chains.candidates], key=lambda each: (each.has(OTHER_WAY), max(each.fit.error, NO_MISS)))
     if (near := design.choose.near) and not design.task.is_function:
         step = NEAR_STEP * both[0].size
         both.sort(key=lambda candidate: candidate.distance_from(near) // step)

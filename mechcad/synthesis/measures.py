@@ -22,7 +22,7 @@ from mechcad.mechanism import GROUND
 
 Items = Iterator[tuple[str, Array]]  # what has the values, and those: [..., sample], or [..., 1] if they never change
 Bounds = tuple[Any, Any]  # low and high; for places, the corners of a box
-EXACT, CLOSE, SAMPLED = 1e-4, 1e-3, 3e-3  # margins, by how well a search knows the measure
+TIGHT, CLOSE, SAMPLED = 1e-4, 1e-3, 3e-3  # margins, by how well a search knows the measure
 
 
 @dataclass(frozen=True)
@@ -183,9 +183,9 @@ def _is_heavy(breach: Breach) -> str:
 
 # In the order in which a refusal looks for the one to blame.
 MEASURES = (
-    Measure("lengths", "link_length", lambda state: lengths(state.positions), tuple, _wrong_length, EXACT),
-    Measure("fixed", "fixed_pivots_in", _on_the_frame, _box, _outside_box, EXACT),
-    Measure("moving", "moving_pivots_in", lambda state: pivots(state.positions, False), _box, _outside_box, EXACT),
+    Measure("lengths", "link_length", lambda state: lengths(state.positions), tuple, _wrong_length, TIGHT),
+    Measure("fixed", "fixed_pivots_in", _on_the_frame, _box, _outside_box, TIGHT),
+    Measure("moving", "moving_pivots_in", lambda state: pivots(state.positions, False), _box, _outside_box, TIGHT),
     Measure("transmission", "min_transmission_angle", _transmission, _at_least, _binds, CLOSE, is_angle=True),
     Measure("error", "max_error", lambda _: iter(()), _at_most, _misses, CLOSE),  # each task measures its own
     Measure("swept", "within", _swept, _box, _outside_box, running=True),

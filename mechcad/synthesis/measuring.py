@@ -12,7 +12,7 @@ from mechcad.design import Design
 from mechcad.design.fabrication import Fabrication
 from mechcad.findings import InputError
 from mechcad.geometry import TURN, Array, stacked
-from mechcad.kinematics.planar.batch import FAR, Batch, Sweep
+from mechcad.kinematics.planar.batch import FAR, Batch, BatchPositions
 from mechcad.mechanics.cases import SAME_INPUT, State
 from mechcad.mechanics.fits import Fits, usual_fits
 from mechcad.mechanics.load_case import load_case
@@ -34,12 +34,12 @@ def joint_room(design: Design, longest_link: float) -> float:
 
 def dimensions(batch: Batch) -> dict[str, Array]:
     """The measures that need no motion. The fixed pivots come in the order of the joints."""
-    drawn = Sweep(batch, np.zeros(1), {})
+    drawn = BatchPositions(batch, np.zeros(1), {})
     items = {"lengths": lengths(drawn), "fixed": pivots(drawn, fixed=True), "moving": pivots(drawn, fixed=False)}
     return {name: _values(each) for name, each in items.items()}
 
 
-def measures(design: Design, sweep: Sweep, at_targets: Sweep | None = None) -> dict[str, Array]:
+def measures(design: Design, sweep: BatchPositions, at_targets: BatchPositions | None = None) -> dict[str, Array]:
     """The dimensions, the transmission angles, and all else that is limited but the task's error.
 
     `sweep` covers the range in even steps. Play counts `at_targets`, if there are any.
@@ -89,7 +89,7 @@ def _values(items: Items | Iterable[tuple[str, Array]]) -> Array:
     return stacked(values for _, values in items)
 
 
-def _states(design: Design, sweep: Sweep, link_lengths: Array, loaded: bool) -> list[State]:
+def _states(design: Design, sweep: BatchPositions, link_lengths: Array, loaded: bool) -> list[State]:
     """The batch on each stroke that differs. Friction and the copies are left to the verifier."""
     chain, fits = sweep.mechanism, _fits(design.fabrication, sweep.mechanism, link_lengths)
     cycle = TURN if chain.input_unit == "deg" else None
@@ -129,7 +129,7 @@ def _extremes(limit: Limit, values: Array) -> Array:
     return stacked([*least, *(BETWEEN_SAMPLES * each for each in most)])
 
 
-def _swept(places: Array, inputs: Array) -> Sweep:
+def _swept(places: Array, inputs: Array) -> BatchPositions:
     at = dict(zip(("A0", "A", "B", "B0", "P"), places.T[..., None], strict=True))
     return Batch(four_links(traces=True), at).moved(inputs)
 

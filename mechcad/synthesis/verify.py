@@ -20,6 +20,7 @@ from mechcad.mechanics.cases import SAME_INPUT, Peak, peak_of, survey, worst
 from mechcad.mechanics.machine import Machine, as_drawn, machine_of
 from mechcad.mechanics.play import Play, measure_play, play_findings
 from mechcad.mechanism import GROUND, Mechanism
+from mechcad.rounding import NO_MISS
 from mechcad.synthesis.defects import with_defects
 from mechcad.synthesis.limits import Limit, limits_of
 from mechcad.synthesis.proposal import Fit, Proposal
@@ -31,7 +32,6 @@ LOCKING = radians(3)
 MOST_TARGETS = 241
 CLOSE_LOOKS = 3  # at the least transmission angle
 NO_FULL_TURN = "no-full-turn"
-ROUNDING = 1e-7  # radians, or of the mechanism's size
 CLOSURE = 1e-5  # of the mechanism's size
 
 
@@ -68,7 +68,7 @@ class Candidate:
     @property
     def is_exact(self) -> bool:
         """Whether it meets every target, in turn and as asked. Nothing may say "met" or "exact" unless this does."""
-        rounding = ROUNDING * (1 if self.fit.unit == "deg" else self.mechanism.size)
+        rounding = NO_MISS * (1 if self.fit.unit == "deg" else self.mechanism.size)
         return self.fit.error <= rounding and not self.has("out-of-reach", LONG_WAY, OTHER_WAY) and not self.defects
 
     def has(self, *codes: str) -> bool:

@@ -28,7 +28,7 @@ class Square(NamedTuple):
     upright: Array
 
 
-class Group(NamedTuple):
+class RowGroup(NamedTuple):
     """Rows that together carry one force or one moment. `joint` is None for rigidity and for a `Square`."""
 
     joint: str | None
@@ -45,14 +45,14 @@ class Constraints:
         self.radian = mechanism.size if self.slides else 1.0  # the input that counts as 1
         self._poses, self.reference = _pose_map(mechanism)
         self.is_rotation: Array = abs(self._poses[:, :3, :3, :-1]).max(axis=(0, 1, 2)) > 0  # of each coordinate
-        self.groups: list[Group] = []
+        self.groups: list[RowGroup] = []
         products: list[tuple[Array, Array]] = []
         origin = _affine(self.reference)
         anywhere = _affine(np.random.default_rng(0).normal(size=(3, len(origin)))).T
         for joint, links, pairs in self._products(squares):
             # In a plane, many of the equations hold whatever the state.
             kept = [(a, b) for a, b in pairs if np.ptp(((a @ anywhere) * (b @ anywhere)).sum(axis=0)) > 1e-7]
-            self.groups.append(Group(joint, links, len(products) + np.arange(len(kept))))
+            self.groups.append(RowGroup(joint, links, len(products) + np.arange(len(kept))))
             products += kept
         self._factors: Array = np.array(products).reshape(len(products), 6, -1)
         self._constants = self._dots(origin[None])[1]

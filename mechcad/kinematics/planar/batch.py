@@ -43,12 +43,14 @@ class Batch:
         )
 
     @np.errstate(all="ignore")
-    def moved(self, inputs: Array) -> "Sweep":
+    def moved(self, inputs: Array) -> "BatchPositions":
         """For a chain of dyads. Each keeps its assembly, and a pose is NaN wherever the chain does not close."""
         dyads = split_into_dyads(self.chain)
         assert dyads is not None, "only a chain of dyads is placed in closed form"
         placer = self.placer(dyads, inputs)
-        return Sweep(self, inputs, {link: placer.displacement(link) for link in self.chain.links}, placer, dyads)
+        return BatchPositions(
+            self, inputs, {link: placer.displacement(link) for link in self.chain.links}, placer, dyads
+        )
 
     def placer(self, dyads: Sequence[Dyad], inputs: Array | Jet) -> Placer:
         placer = Placer(self.chain, self.at, self.along, inputs)
@@ -57,7 +59,7 @@ class Batch:
         return placer
 
 
-class Sweep(Positions):
+class BatchPositions(Positions):
     """A batch at its `inputs`. A link's pose (rotation, shift) takes z to rotation·z + shift.
 
     `placer` and `dyads` are those that made the poses, if the chain is one of dyads.

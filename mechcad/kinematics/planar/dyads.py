@@ -29,7 +29,7 @@ class Dyad:
     kind: str
 
 
-class Pose(NamedTuple):
+class Displacement(NamedTuple):
     """The displacement that takes `origin` to `target`, and the vector `arm` to `moved_arm`.
 
     The arm is one number for each linkage, so to divide by it last saves a pass over the samples.
@@ -68,12 +68,12 @@ class Placer:
         self.chain, self.at, self.along = chain, at, along
         self.least_sine = least_sine
         self.still, driven = chain.joints[chain.input].links[:2]
-        self.poses = {self.still: Pose(0, 0, 1, 1)}
+        self.poses = {self.still: Displacement(0, 0, 1, 1)}
         self._pins: dict[str, Any] = {}
         if chain.input in along:
-            self.poses[driven] = Pose(0, inputs * along[chain.input], 1, 1)
+            self.poses[driven] = Displacement(0, inputs * along[chain.input], 1, 1)
         else:
-            self.poses[driven] = Pose(at[chain.input], at[chain.input], 1, phasor(inputs))
+            self.poses[driven] = Displacement(at[chain.input], at[chain.input], 1, phasor(inputs))
 
     def place(self, dyad: Dyad, assembly: Any = None) -> None:
         """`assembly` (±1, or an array of them) picks one of the two ways to close. The default is the reference's."""
@@ -139,11 +139,11 @@ class Placer:
 
 
 class _Formulas(NamedTuple):
-    poses: Callable[[Placer, Dyad, Any], tuple[Pose, Pose]]
+    poses: Callable[[Placer, Dyad, Any], tuple[Displacement, Displacement]]
     closure: Callable[[Placer, Dyad], Closure]
 
 
-def _two_bars(placer: Placer, dyad: Dyad, sign: Any) -> tuple[Pose, Pose]:
+def _two_bars(placer: Placer, dyad: Dyad, sign: Any) -> tuple[Displacement, Displacement]:
     """RRR. The first link is span·(u + iv), with u = 1/2 + (a² - b²) / 2|span|² and u² + v² = a² / |span|²."""
     p, start = placer.outer_pin(dyad, 0)
     q, end = placer.outer_pin(dyad, 1)
@@ -155,7 +155,7 @@ def _two_bars(placer: Placer, dyad: Dyad, sign: Any) -> tuple[Pose, Pose]:
     u = placer.held_short(scale * ((a2 - b2) / 2) + 0.5, reach)
     arm = complex_of(u, root(reach - u * u) * sign) * span
     inner = placer.inner_pin(dyad, start + arm)
-    return Pose(p, start, x - p, arm), Pose(q, end, x - q, inner - end)
+    return Displacement(p, start, x - p, arm), Displacement(q, end, x - q, inner - end)
 
 
 def _two_bars_closure(placer: Placer, dyad: Dyad) -> Closure:
@@ -180,14 +180,14 @@ def _lean(placer: Placer, dyad: Dyad) -> Any:
     return cross(placer.guide(dyad, 1), placer.carry(dyad.bases[1], x) - start) / abs(x - p)
 
 
-def _rod_and_slider(placer: Placer, dyad: Dyad, sign: Any) -> tuple[Pose, Pose]:
+def _rod_and_slider(placer: Placer, dyad: Dyad, sign: Any) -> tuple[Displacement, Displacement]:
     """RRP."""
     p, start = placer.outer_pin(dyad, 0)
     x = placer.at[dyad.joints[1]]
     lean = placer.held_short(_lean(placer, dyad), 1)
     rod = complex_of(root(1 - lean * lean) * sign, lean) * (placer.guide(dyad, 1) * abs(x - p))
     inner = placer.inner_pin(dyad, start + rod)
-    return Pose(p, start, x - p, rod), Pose(x, inner, 1, placer.poses[dyad.bases[1]].rotation)
+    return Displacement(p, start, x - p, rod), Displacement(x, inner, 1, placer.poses[dyad.bases[1]].rotation)
 
 
 def _rod_and_slider_closure(placer: Placer, dyad: Dyad) -> Closure:
@@ -196,13 +196,13 @@ def _rod_and_slider_closure(placer: Placer, dyad: Dyad) -> Closure:
     return Closure(margin, np.sqrt(value_of(margin)))
 
 
-def _two_sliders(placer: Placer, dyad: Dyad, _: Any) -> tuple[Pose, Pose]:
+def _two_sliders(placer: Placer, dyad: Dyad, _: Any) -> tuple[Displacement, Displacement]:
     """PRP: a pin where two slides cross. It runs off to infinity as they become parallel."""
     x = placer.at[dyad.joints[1]]
     u, v = placer.guide(dyad, 0), placer.guide(dyad, 1)
     start, end = (placer.carry(base, x) for base in dyad.bases)
     inner = placer.inner_pin(dyad, start + u * (cross(v, end - start) / cross(v, u)))
-    first, second = (Pose(x, inner, 1, placer.poses[base].rotation) for base in dyad.bases)
+    first, second = (Displacement(x, inner, 1, placer.poses[base].rotation) for base in dyad.bases)
     return first, second
 
 
@@ -218,14 +218,14 @@ def _offset(placer: Placer, dyad: Dyad) -> Any:
     return cross(placer.along[slide], placer.at[q] - placer.at[p])
 
 
-def _swinging_slide(placer: Placer, dyad: Dyad, sign: Any) -> tuple[Pose, Pose]:
+def _swinging_slide(placer: Placer, dyad: Dyad, sign: Any) -> tuple[Displacement, Displacement]:
     """RPR: the two pins keep their offset across the slide."""
     p, start = placer.outer_pin(dyad, 0)
     q, end = placer.outer_pin(dyad, 1)
     slide = placer.along[dyad.joints[1]]
     span, offset = end - start, _offset(placer, dyad)
     moved = span / complex_of(root(squared(span) - offset**2) * sign, offset)
-    return Pose(p, start, slide, moved), Pose(q, end, slide, moved)
+    return Displacement(p, start, slide, moved), Displacement(q, end, slide, moved)
 
 
 def _swinging_slide_closure(placer: Placer, dyad: Dyad) -> Closure:
@@ -234,14 +234,14 @@ def _swinging_slide_closure(placer: Placer, dyad: Dyad) -> Closure:
     return Closure(run / placer.chain.size**2, np.sqrt(value_of(run) / value_of(square)))
 
 
-def _yoke(placer: Placer, dyad: Dyad, _: Any) -> tuple[Pose, Pose]:
+def _yoke(placer: Placer, dyad: Dyad, _: Any) -> tuple[Displacement, Displacement]:
     """RPP: a block on a pin, in the slot of a sliding yoke."""
     p, start = placer.outer_pin(dyad, 0)
     slot, guide = (placer.along[name] for name in dyad.joints[1:])
     rotation = placer.poses[dyad.bases[1]].rotation
     home = placer.carry(dyad.bases[1], p)
     travel = cross(rotation * slot, start - home) * np.divide(1, cross(slot, guide))
-    return Pose(p, start, 1, rotation), Pose(p, home + rotation * guide * travel, 1, rotation)
+    return Displacement(p, start, 1, rotation), Displacement(p, home + rotation * guide * travel, 1, rotation)
 
 
 def _yoke_closure(placer: Placer, dyad: Dyad) -> Closure:

@@ -9,7 +9,7 @@ from mechcad.mechanism import GROUND, Mechanism, Point
 from mechcad.synthesis.chains import pin, slide
 
 
-class Dyad(NamedTuple):
+class DyadDimensions(NamedTuple):
     """Two more links, held at `first` and `second` by the earlier links numbered in `bases`.
 
     The frame is link 0 and the crank link 1; dyad k (from 0) adds links 2k + 2 and 2k + 3. `kind` gives the joints at
@@ -26,7 +26,7 @@ class Dyad(NamedTuple):
 
 def dyad_chain(
     a0: complex,
-    dyads: Sequence[Dyad],
+    dyads: Sequence[DyadDimensions],
     traced: tuple[int, complex] | None = None,
     output: int = 0,
     push: complex | None = None,

@@ -7,10 +7,10 @@ import numpy as np
 from mechcad.geometry import TURN, Array, flat
 from mechcad.kinematics import mover_for
 from mechcad.mechanism import Mechanism
-from mechcad.synthesis.chain_search.assembly import Dyad, dyad_chain
+from mechcad.synthesis.chain_search.assembly import DyadDimensions, dyad_chain
 from mechcad.synthesis.chain_search.batches import KEPT, retimed
 from mechcad.synthesis.chain_search.engine import misses, polished, trace
-from mechcad.synthesis.chain_search.goals import FREE, Goal
+from mechcad.synthesis.chain_search.goals import FREE, ChainGoal
 from mechcad.synthesis.chain_search.problem import MARGIN, Problem
 from mechcad.synthesis.chain_search.records import (
     CLEARANCE,
@@ -100,8 +100,8 @@ def mechanism_of(problem: Problem, chain: Array) -> Mechanism:
     for index, kind in enumerate(one["kinds"][: one["dyads"]]):
         node = node_count(index)
         (p, q, x), bases = nodes[node : node + 3], (int(one["links"][node, 0]), int(one["links"][node + 1, 0]))
-        sliding = {RRP: Dyad(bases, p, x, x, "RRP", q - x), RPR: Dyad(bases, p, q, q, "RPR", q - p)}
-        dyads.append(sliding.get(kind, Dyad(bases, p, x, q)))
+        sliding = {RRP: DyadDimensions(bases, p, x, x, "RRP", q - x), RPR: DyadDimensions(bases, p, q, q, "RPR", q - p)}
+        dyads.append(sliding.get(kind, DyadDimensions(bases, p, x, q)))
     body = 2 * len(dyads)
     if goal.has_output:
         mechanism = dyad_chain(nodes[PIVOT], dyads, output=body + 1, push=1 if goal.input_slides else None)
@@ -125,7 +125,7 @@ def proposal_of(problem: Problem, chain: Array) -> Proposal:
     return Proposal(mechanism, tuple((span * shares[: len(shares) - goal.closed] + 0.0).tolist()))
 
 
-def _nearest(goal: Goal, mechanism: Mechanism, span: float, which: Array, shares: Array) -> Array:
+def _nearest(goal: ChainGoal, mechanism: Mechanism, span: float, which: Array, shares: Array) -> Array:
     """Where in its span the mechanism is nearest to these targets: Gauss-Newton steps, each kept only if it helps."""
     mover, targets, free = mover_for(mechanism), goal.targets[which], goal.timing[which] == FREE
 

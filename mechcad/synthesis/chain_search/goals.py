@@ -22,7 +22,7 @@ DWELL_TARGETS = 23
 
 
 @dataclass(frozen=True)
-class Goal:
+class ChainGoal:
     """Lengths count in `unit` millimetres from `centre`, and angles in radians.
 
     `targets` [n, 3] holds x, y and radius × angle, or the output alone; a closed path ends with its first point again.
@@ -66,7 +66,7 @@ class Goal:
         return 1 / self.radius if self.follower == TURN_OF_OUTPUT else self.unit
 
 
-def goal_of(design: Design) -> Goal:
+def goal_of(design: Design) -> ChainGoal:
     task = design.task
     if isinstance(task, PathTask):
         return _path(flat(task.points), task.closed, Target.of(task).inputs)
@@ -83,7 +83,7 @@ def goal_of(design: Design) -> Goal:
     return _placed(design, _stroke(task), task.ground)
 
 
-def _placed(design: Design, goal: Goal, ground: float | None) -> Goal:
+def _placed(design: Design, goal: ChainGoal, ground: float | None) -> ChainGoal:
     """Where the task gives the frame no place, it goes to `choose.near`, or to the middle of the boxes."""
     boxes = [box for box in boxes_of(design.require) if box.measure != "moving"] or boxes_of(design.require)
     frame = abs(goal.ground or 0) * goal.unit * (goal.follower == TURN_OF_OUTPUT)
@@ -110,7 +110,7 @@ def _channels(*columns: Array) -> Array:
     return np.pad(np.column_stack(columns), ((0, 0), (0, 3 - len(columns))))
 
 
-def _path(points: Array, closed: bool, inputs: Array | None) -> Goal:
+def _path(points: Array, closed: bool, inputs: Array | None) -> ChainGoal:
     centre = complex(points.mean())
     unit = float(np.sqrt(np.mean(abs(points - centre) ** 2)))
     scaled = (np.r_[points, points[:1]][: len(points) + closed] - centre) / unit
@@ -118,10 +118,10 @@ def _path(points: Array, closed: bool, inputs: Array | None) -> Goal:
     if inputs is not None:
         span = float(np.sign(inputs[-1]) * TURN if closed else inputs[-1])
         timing = np.r_[inputs / span, 1][: len(scaled)]
-    return Goal(POINT, _channels(scaled.real, scaled.imag), timing, unit, centre, 0.0, span, closed, worst=False)
+    return ChainGoal(POINT, _channels(scaled.real, scaled.imag), timing, unit, centre, 0.0, span, closed, worst=False)
 
 
-def _guidance(design: Design) -> Goal:
+def _guidance(design: Design) -> ChainGoal:
     poses = read_poses(design)
     if poses.condition_count > len(poses.places) or len(poses.places) < 2:
         message = "The search over longer chains needs two poses or more, and cannot keep to a velocity."
@@ -129,18 +129,18 @@ def _guidance(design: Design) -> Goal:
     centre, unit = complex(poses.places.mean()), poses.radius
     places = (poses.places - centre) / unit
     targets = _channels(places.real, places.imag, np.unwrap(poses.angles))
-    return Goal(POSE, targets, _free_timing(len(places)), unit, centre)
+    return ChainGoal(POSE, targets, _free_timing(len(places)), unit, centre)
 
 
-def _output_goal(values: Array, timing: Array, slides: bool, unit: float, ground: float | None) -> Goal:
+def _output_goal(values: Array, timing: Array, slides: bool, unit: float, ground: float | None) -> ChainGoal:
     """An angle is weighed so that the output's whole swing counts as 1, as a length does."""
     radius = 1.0 if slides else 1 / max(float(np.ptp(values)), 0.1)
     targets = _channels(values / unit if slides else values * radius)
     follower = TRAVEL_OF_OUTPUT if slides else TURN_OF_OUTPUT
-    return Goal(follower, targets, timing, unit, radius=radius, ground=ground and ground / unit)
+    return ChainGoal(follower, targets, timing, unit, radius=radius, ground=ground and ground / unit)
 
 
-def _function(task: FunctionTask) -> Goal:
+def _function(task: FunctionTask) -> ChainGoal:
     if task.retracted is not None:
         message = "The search over longer chains cannot be driven by a cylinder."
         raise NoAnswer(error("no-solution", message, 'Leave out task.retracted and set task.input = "slide".'))
@@ -162,7 +162,7 @@ def _function(task: FunctionTask) -> Goal:
     return goal
 
 
-def _stroke(task: StrokeTask) -> Goal:
+def _stroke(task: StrokeTask) -> ChainGoal:
     """The output rests at 0 from the start, reaches the far end, and is back after one turn."""
     dwell, ratio = (task.dwell or 0.0) / TURN, task.wanted_ratio
     resting = np.linspace(0, dwell, DWELL_TARGETS if dwell else 1)

@@ -15,8 +15,8 @@ from mechcad.geometry import Array, flat
 from mechcad.mechanics.fits import usual_fits
 from mechcad.mechanics.load_case import for_input, load_case
 from mechcad.synthesis.chain_search import records
-from mechcad.synthesis.chain_search.assembly import Dyad, dyad_chain
-from mechcad.synthesis.chain_search.goals import Goal
+from mechcad.synthesis.chain_search.assembly import DyadDimensions, dyad_chain
+from mechcad.synthesis.chain_search.goals import ChainGoal
 from mechcad.synthesis.chain_search.records import FIRST_PLACE, OFFSET, POINT, POSE, PROBLEM, SPAN, START
 from mechcad.synthesis.chains import four_bar
 from mechcad.synthesis.limits import distance_to_boxes, limits_of
@@ -40,7 +40,7 @@ _BOXES = ("swept", "fixed", "moving")
 class Problem:
     """All that a batch needs. `record` lacks the targets, which `at` adds. `slides` allows sliding dyads."""
 
-    goal: Goal
+    goal: ChainGoal
     record: Array
     slides: bool
     play_weights: tuple[float, ...]
@@ -72,7 +72,7 @@ class Problem:
         return whole
 
 
-def problem_of(design: Design, goal: Goal) -> Problem:
+def problem_of(design: Design, goal: ChainGoal) -> Problem:
     whole = np.zeros(1, PROBLEM)
     # A goal that must be met exactly gives way in all that is only a wish.
     record, limits, unit = whole[0], limits_of(design.require), goal.unit
@@ -121,7 +121,7 @@ def problem_of(design: Design, goal: Goal) -> Problem:
     return Problem(goal, whole, design.require.allows_slides and not any(goal.bearings) and not goal.exact, weights)
 
 
-def _freeze(record: Array, goal: Goal, moving_box: bool) -> None:
+def _freeze(record: Array, goal: ChainGoal, moving_box: bool) -> None:
     """What the task fixes. A box for the moving pivots holds in the reference position, which must then stay."""
     anchored = goal.follower == POSE or (goal.has_output and not goal.is_stroke) or moving_box
     frozen = record["frozen"]
@@ -133,12 +133,12 @@ def _freeze(record: Array, goal: Goal, moving_box: bool) -> None:
     record["bearings"] = [(way.real, way.imag) for way in goal.bearings]
 
 
-def _load(design: Design, goal: Goal) -> Array:
+def _load(design: Design, goal: ChainGoal) -> Array:
     """The share of `max_effort` that a unit rate of each channel takes, from the steady loads on P or on the output.
 
     The verifier counts all the others, and the search is run again with a lower bound if they matter.
     """
-    dyads = [Dyad((1, 0), 1j, 2 + 2j, 3), Dyad((2, 0), 1 + 3j, 4 + 4j, 5)]
+    dyads = [DyadDimensions((1, 0), 1j, 2 + 2j, 3), DyadDimensions((2, 0), 1 + 3j, 4 + 4j, 5)]
     sample = dyad_chain(0, dyads, None if goal.has_output else (4, 5j), 5, 1 if goal.input_slides else None)
     load, link = np.zeros(3), sample.links[5 if goal.has_output else 4]
     assert design.require.max_effort is not None
@@ -174,7 +174,7 @@ def _by_importance(points: Array, most: int) -> Array:
     return np.array(chosen)
 
 
-def _slack(goal: Goal, kept: Array) -> Array:
+def _slack(goal: ChainGoal, kept: Array) -> Array:
     """How far the motion may leave the line between two kept targets: as far as a smooth curve through them all."""
     sides = np.diff(goal.targets, axis=0)
     lengths = np.linalg.norm(sides, axis=1)

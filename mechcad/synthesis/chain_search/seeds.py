@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from mechcad.geometry import TURN, Array
 from mechcad.synthesis.chain_search.engine import trace
-from mechcad.synthesis.chain_search.goals import FREE, Goal
+from mechcad.synthesis.chain_search.goals import FREE, ChainGoal
 from mechcad.synthesis.chain_search.problem import Problem
 from mechcad.synthesis.chain_search.records import (
     CHAIN,
@@ -60,7 +60,7 @@ def random_chains(rng: Generator, problem: Problem, dyads: int, count: int, stem
     return chains
 
 
-def stem_of(goal: Goal, chain: Array) -> Array:
+def stem_of(goal: ChainGoal, chain: Array) -> Array:
     """One chain [1] without its last dyad, at the scale of `random_chains`."""
     stem = chain.copy()
     stem["dyads"] -= 1
@@ -156,7 +156,7 @@ def is_sound(chains: Array) -> Array:
     return np.all([(bases[..., 0] != bases[..., 1]).all(1), *used], axis=0)
 
 
-def _timings(rng: Generator, goal: Goal, kept: Array, count: int) -> Array:
+def _timings(rng: Generator, goal: ChainGoal, kept: Array, count: int) -> Array:
     """[template, target]: plausible timings. A linkage slows down at a corner, and its speed wanders."""
     sides = np.diff(goal.targets[kept], axis=0)
     lengths = np.linalg.norm(sides, axis=1) + 1e-9
@@ -228,7 +228,9 @@ def _mean_products(rows: Array, others: Array) -> Array:
     return np.asarray((rows[:, None] @ others.T)[:, 0] / SAMPLES)
 
 
-def _fit_point(goal: Goal, chains: Array, paths: Array, spins: Array, templates: Array) -> tuple[Array, Array, Array]:
+def _fit_point(
+    goal: ChainGoal, chains: Array, paths: Array, spins: Array, templates: Array
+) -> tuple[Array, Array, Array]:
     """target ≈ α + β·path + γ·spin: β scales and turns the chain, and γ/β moves the tracer on its link."""
     wanted, nodes = templates[:, 0] + 1j * templates[:, 1], places(chains)[:, : node_count(chains["dyads"][0])]
     a, b, rows = _centred(paths), _centred(spins), np.arange(len(chains))

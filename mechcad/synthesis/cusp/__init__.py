@@ -11,14 +11,13 @@ from mechcad.findings import Finding, NoAnswer, error, listing, warning
 from mechcad.geometry import Array, flat, vec
 from mechcad.kinematics import mover_for
 from mechcad.kinematics.motion import Mover
+from mechcad.rounding import NO_MISS
 from mechcad.synthesis.cusp import one_cusp, two_cusps
 from mechcad.synthesis.cusp.conditions import SAME_PLACE, CuspTarget, impossible, line_degrees, parallel
 from mechcad.synthesis.cusp.linkages import ADJUSTED, CuspLinkages
 from mechcad.synthesis.cusp.search import best_linkages
 from mechcad.synthesis.proposal import Fit, Proposal, Proposals
 from mechcad.synthesis.search import check_near
-
-EXACT = 1e-7  # of the mechanism's size
 
 
 def synthesise(design: Design) -> Proposals:
@@ -93,9 +92,9 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
 def _faults(name: str, passage: Array, cusp: complex, tangent: float | None, size: float) -> Iterator[Finding]:
     """At a cusp P stops, and then leaves along its acceleration."""
     (at, velocity, acceleration), remedy = passage, "Change the task a little."
-    if not abs(at - cusp) <= EXACT * size:
+    if not abs(at - cusp) <= NO_MISS * size:
         yield error("misses-cusp", f"P misses {name} by {units.length(abs(at - cusp), '.3g')}.", remedy)
-    elif not abs(velocity) <= EXACT * size < abs(acceleration):
+    elif not abs(velocity) <= NO_MISS * size < abs(acceleration):
         yield error("no-cusp", f"P does not stop and turn back at {name}.", remedy)
     elif tangent is not None and not parallel(np.angle(acceleration), tangent):
         found, wanted = line_degrees(np.angle(acceleration)), line_degrees(tangent)

@@ -15,7 +15,7 @@ from mechcad.findings import Finding, NoAnswer, error, warning
 from mechcad.geometry import TURN, Array, flat, stacked, wrapped
 from mechcad.kinematics import mover_for
 from mechcad.kinematics.motion import Mover
-from mechcad.kinematics.planar.batch import Sweep
+from mechcad.kinematics.planar.batch import BatchPositions
 from mechcad.mechanism import Mechanism
 from mechcad.synthesis import search
 from mechcad.synthesis.descent import Cost, Equations, Goal, descend
@@ -156,7 +156,7 @@ def _cost(loop: RodLoop, exact: bool, stiffness: float, rows: Array) -> Cost:
     return search.limited_cost(design, size, found, preferences, stiffness, goals, worst, gaps if exact else None)
 
 
-def _winding_cost(loop: RodLoop, sweep: Sweep) -> Array:
+def _winding_cost(loop: RodLoop, sweep: BatchPositions) -> Array:
     """For an output that does not turn from pair to pair the way that the task writes."""
     order = loop.searched[np.argsort(loop.inputs[loop.searched])]
     turns = np.unwrap(sweep.value(str(loop.chain.output)))

@@ -3,10 +3,11 @@
 import numpy as np
 
 from mechcad.geometry import Array
+from mechcad.rounding import NO_MISS
 from mechcad.synthesis.path.limits import EXTREME, PLAIN, STURDY, Limits, bulk, worst_transmission
 from mechcad.synthesis.path.linkages import Linkages
 from mechcad.synthesis.path.polish import Objective
-from mechcad.synthesis.path.search import EXACT, unlike
+from mechcad.synthesis.path.search import unlike
 from mechcad.synthesis.search import scaled
 
 OFFERED = 6
@@ -25,7 +26,7 @@ def choose(field: Linkages, objective: Objective) -> Linkages:
     allowed &= np.isfinite(errors)
     if not allowed.any():
         return field[allowed]
-    exact, angles = errors < EXACT, transmission_in_range(field, objective)[0]
+    exact, angles = errors < NO_MISS, transmission_in_range(field, objective)[0]
     order = np.lexsort((bulk(field), -np.round(angles, 6), np.where(exact, 0, np.round(errors, 12))))
     allowed = _narrowed(allowed, errors * objective.target.size <= (objective.design.require.max_error or np.inf))
     handicaps = objective.handicaps(field)
@@ -48,8 +49,8 @@ def choose(field: Linkages, objective: Objective) -> Linkages:
         offered = np.r_[offered[: OFFERED - 1], pinned[0]]
     if len(objective.near):
         least = errors[offered].min()
-        rivals = order[(allowed & (errors < max(EXACT, NEAR_ENOUGH * least)))[order]]
-        rivals = rivals if least < EXACT else np.r_[offered, rivals]
+        rivals = order[(allowed & (errors < max(NO_MISS, NEAR_ENOUGH * least)))[order]]
+        rivals = rivals if least < NO_MISS else np.r_[offered, rivals]
         offered = np.r_[rivals[_nearest(field[rivals], objective)], offered]
         offered = offered[unlike(field[offered], APART)][:OFFERED]
     return field[offered]

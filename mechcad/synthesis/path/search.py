@@ -7,6 +7,7 @@ import numpy as np
 
 from mechcad.geometry import TURN, Array
 from mechcad.kinematics.planar.coupler_curves import cognates
+from mechcad.rounding import NO_MISS
 from mechcad.synthesis.path.limits import GRADES
 from mechcad.synthesis.path.linkages import Linkages
 from mechcad.synthesis.path.polish import Objective, polished, retimed
@@ -14,7 +15,6 @@ from mechcad.synthesis.path.target import Target
 from mechcad.synthesis.search import distinct, scaled
 
 SLIDER_SHARE = 0.25  # of the places in a stage, when four-bars are searched too
-EXACT = 1e-7  # of the path's size: a smaller miss is no miss
 ALIKE = 0.05  # of the path's size: linkages whose joints are all this close count as one
 
 
@@ -43,7 +43,7 @@ def polished_optima(placed: Linkages, misses: Array, objective: Objective, pulle
         return replace(objective, moved=stage != SEEDING, stiffness=stage.stiffness, pull=stage.pull * pulled)
 
     def costs_at(field: Linkages, stage: Stage) -> Array:
-        return (aim(stage).costs(field) + EXACT**2) * objective.handicaps(field) ** 2
+        return (aim(stage).costs(field) + NO_MISS**2) * objective.handicaps(field) ** 2
 
     def improved(field: Linkages, stage: Stage) -> Linkages:
         best = _best(field, costs_at(field, stage), scaled(design, stage.kept, 2))

@@ -9,6 +9,7 @@ from mechcad.findings import Finding, NoAnswer, error, warning
 from mechcad.geometry import Array, vec
 from mechcad.kinematics.measures import SAMPLES, least
 from mechcad.kinematics.motion import Mover
+from mechcad.rounding import NO_MISS
 from mechcad.synthesis.proposal import Fit, Proposal, Proposals, task_of, traced_at
 from mechcad.synthesis.search import MOST_CANDIDATES, STIFF, check_near, near_gaps
 from mechcad.synthesis.six_bar.chain import Chain
@@ -18,7 +19,6 @@ from mechcad.synthesis.solution import Solution
 from mechcad.synthesis.targets import other_type
 from mechcad.synthesis.verify import with_useful_range
 
-EXACT = 1e-7  # of the mechanism's size
 SENSIBLE = 1.5  # how much more than the soundest design another may pay for its proportions, and rank beside it
 BINDING = np.radians(15)
 CURVE_DEGREE = 6
@@ -51,7 +51,7 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
         return target.local(traced_at(mover, values)).imag * target.size
 
     misses, findings = abs(traced_at(mover, inputs) - points), []
-    if not proposal.defects and not misses.max() <= EXACT * mechanism.size:
+    if not proposal.defects and not misses.max() <= NO_MISS * mechanism.size:
         message = f"P misses point {misses.argmax() + 1} by {units.length(misses.max(), '.3g')}."
         findings.append(error("misses-point", message, "Change the task a little."))
     if proposal.mechanism.range and mover.reach.period:

@@ -6,7 +6,7 @@ import numpy as np
 
 from mechcad.design import Design
 from mechcad.geometry import Array
-from mechcad.kinematics.planar.batch import Batch, Sweep
+from mechcad.kinematics.planar.batch import Batch, BatchPositions
 from mechcad.synthesis.descent import Cost, Equations, Goal, Product, descend
 from mechcad.synthesis.measuring import dimensions, measures, needs_motion
 from mechcad.synthesis.search import STIFF, limited_cost, local_optima, near_gaps, scaled
@@ -78,14 +78,14 @@ def cost(design: Design, chain: Chain, stiffness: float, rows: Array) -> Cost:
     return limited_cost(design, target.size, found, preferences, stiffness, (goal,), near=gaps)
 
 
-def _sweep(batch: Batch, inputs: Array, joints: Array) -> Sweep:
+def _sweep(batch: Batch, inputs: Array, joints: Array) -> BatchPositions:
     """Each link's pose, from where two of its joints are. `joints` is as `SixBars.joints` gives it, in millimetres."""
     moved, poses = dict(zip(("A0", "B0", "C0", "A", "B", "C", "D"), joints, strict=True)), {}
     for link in batch.chain.links:
         first, second = list(batch.chain.joints_of(link))[:2]
         spin = (moved[second] - moved[first]) / (batch.at[second] - batch.at[first])
         poses[link] = spin, moved[first] - spin * batch.at[first]
-    return Sweep(batch, inputs, poses)
+    return BatchPositions(batch, inputs, poses)
 
 
 def _path_terms(design: Design, target: SixBarTarget, traced: Array, stiffness: float) -> tuple[Goal, list[Array]]:

@@ -15,7 +15,6 @@ from mechcad.run import Run
 from mechcad.synthesis.verify import POOR_TRANSMISSION, Candidate
 
 Status = Literal["good", "warning", "error", "unknown"]
-EXACT = 1e-6  # an error under this, in radians or as a share of the size, is rounding
 FINDINGS_SHOWN = 2
 
 
