@@ -91,7 +91,7 @@ def _values(items: Items | Iterable[tuple[str, Array]]) -> Array:
 
 def _states(design: Design, sweep: BatchPositions, link_lengths: Array, loaded: bool) -> list[State]:
     """The batch on each stroke that differs. Friction and the copies are left to the verifier."""
-    chain, fits = sweep.mechanism, _fits(design.fabrication, sweep.mechanism, link_lengths)
+    chain, fits = sweep.mechanism, _fits(design.fabrication, sweep.batch, link_lengths)
     cycle = TURN if chain.input_unit == "deg" else None
     state = State(sweep, sweep.inputs, fits, cycle=cycle, unit="mm" if "P" in chain.points else "deg", rough=True)
     if not loaded:
@@ -104,9 +104,12 @@ def _states(design: Design, sweep: BatchPositions, link_lengths: Array, loaded: 
     return []
 
 
-def _fits(fabrication: Fabrication, chain: Mechanism, link_lengths: Array) -> Fits:
-    """Each linkage's longest link decides the size of its pins, and so its gaps."""
-    longest = np.fmax.reduce(np.where(link_lengths < FAR, link_lengths, 0), axis=-1, keepdims=True)
+def _fits(fabrication: Fabrication, batch: Batch, link_lengths: Array) -> Fits:
+    """Each linkage's longest link, with its points, decides the size of its pins and so its gaps."""
+    chain = batch.chain
+    arms = [(name, pin) for name, point in chain.points.items() for pin in chain.joints_of(point.link)]
+    spans = stacked([link_lengths, *(abs(batch.at[name] - batch.at[pin]) for name, pin in arms)])
+    longest = np.fmax.reduce(np.where(spans < FAR, spans, 0), axis=-1, keepdims=True)
     usual = _usual_fits(fabrication)
     gap = np.interp(longest, _LONGEST_LINKS[:-1], [fits.gaps["A", "link"] for fits in usual[1:]])
     return replace(usual[0], gaps={(name, link): gap for name, joint in chain.joints.items() for link in joint.links})
