@@ -108,6 +108,15 @@ def test_the_idle_spin_keeps_the_balls_nearly_straight(name):
     assert max(ball_tilt(motion, ball).angle for ball in balls) < np.radians(10)
 
 
+@pytest.mark.parametrize("name", MOVING)
+def test_the_transmission_angle_is_the_same_in_every_view(name):
+    drawn = ContinuationMover(MOVING[name])
+    inputs = inputs_within(drawn)
+    for up in ((1, 2, 3), (-3, 1, 0.5)):
+        turned = ContinuationMover(MOVING[name].transformed(frame((9, -4, 7), up)))
+        assert np.sin(turned.transmission(inputs)) == pytest.approx(np.sin(drawn.transmission(inputs)), abs=1e-4)
+
+
 def test_hooke_joint_obeys_its_textbook_law():
     bend = np.radians(30)
     axes = [(0, 0, 1), (1, 0, 0), (0, 1, 0), (np.sin(bend), 0, np.cos(bend))]

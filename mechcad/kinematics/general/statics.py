@@ -14,10 +14,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.linalg import norm
 
-from mechcad.geometry import Array
+from mechcad.geometry import Array, frame
 from mechcad.kinematics.general.constraints import Constraints
 from mechcad.kinematics.general.mobility import joints_toward_ground
-from mechcad.mechanism import Joint
+from mechcad.mechanism import Mechanism
 
 SOFT = 1e-2  # where forces are redundant, the loaded link's joints are this soft, so they carry only what they must
 NO_TURN = 1e-9
@@ -34,7 +34,7 @@ def transmission_sines(constraints: Constraints, states: Array) -> Array:
         weights = np.ones((jacobians.shape[1], 1))
         weights[np.concatenate(groups)] = SOFT
         pose = poses[:, mechanism.links.index(link)]
-        motions = constraints.rates_of(link, np.stack(list(_freedoms(mechanism.joints[base], pose)), axis=1))
+        motions = constraints.rates_of(link, np.stack(list(_freedoms(mechanism, link, base, pose)), axis=1))
         motions = np.swapaxes(motions[..., :-1], 1, 2)  # [sample, coordinate, freedom]
         # A turn is loaded by a pure couple. With a force as well, the angle would depend on how the link is drawn.
         turning = motions * constraints.is_rotation[:, None]
@@ -50,9 +50,10 @@ def transmission_sines(constraints: Constraints, states: Array) -> Array:
     return sines
 
 
-def _freedoms(joint: Joint, pose: Array) -> Iterator[Array]:
-    """The rates [sample, 4, 4] of a link's pose for each way in which the joint lets it move."""
-    axes = np.array([joint.axis]) if joint.has_axis else np.eye(3)
+def _freedoms(mechanism: Mechanism, link: str, base: str, pose: Array) -> Iterator[Array]:
+    """The rates [sample, 4, 4] of a link's pose for each way in which the joint `base` lets it move."""
+    joint = mechanism.joints[base]
+    axes = np.array([joint.axis]) if joint.has_axis else _ball_axes(mechanism, link, base)
     for axis in axes:
         twist = np.zeros((4, 4))
         if joint.travels:
@@ -61,3 +62,10 @@ def _freedoms(joint: Joint, pose: Array) -> Iterator[Array]:
         if not joint.slides:
             twist[:3, :3], twist[:3, 3] = np.cross(np.eye(3), axis), np.cross(joint.at, axis)
             yield pose @ twist
+
+
+def _ball_axes(mechanism: Mechanism, link: str, ball: str) -> Array:
+    """Along the link and across it. A couple about a slanting axis would load the rule that holds an idle spin."""
+    arms = np.subtract([joint.at for joint in mechanism.joints_of(link).values()], mechanism.joints[ball].at)
+    longest = arms[norm(arms, axis=1).argmax()]
+    return frame(z=longest)[:3, :3].T if longest.any() else np.eye(3)
