@@ -25,7 +25,9 @@ def pointed(findings: Iterable[Finding]) -> list[dict[str, Any]]:
 
 def _pointed(finding: Finding) -> dict[str, Any]:
     boxes = [f"obstacle[{number}]" for number in _BOX.findall(finding.message)]
-    keys = _KEY.findall(finding.message) + boxes or _KEY.findall(finding.remedy)
+    to_change = _KEY.findall(finding.remedy)
+    entries = [key for key in to_change if "[" in key]  # one pose or load, and no mere setting
+    keys = _KEY.findall(finding.message) + boxes + entries or to_change
     about = [re.sub(r"\[(\d+)\]", lambda index: f".{int(index[1]) - 1}", key) for key in keys]
     for noun, names in _NAMES.findall(finding.message):
         for name in re.split(", | and ", names.replace("'", "")):

@@ -216,3 +216,10 @@ def test_the_gallery_lists_every_design(user):
     user.page.goto(user.address)
     user.see("#designs button")
     assert {path.name for path in names} <= set(user.page.locator("#designs button").all_text_contents())
+
+
+def test_a_pose_outside_the_space_is_marked_and_no_more_links_are_advised(user):
+    user.open_template("guidance")
+    user.take("Space")
+    user.drag((170, user.handle("task.poses.2")[1] + 30), (990, 480))
+    assert "task.poses.2" in marked(user) and "max_links" not in user.words("#findings")

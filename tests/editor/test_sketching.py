@@ -186,6 +186,7 @@ def test_a_spring_becomes_any_kind_without_a_fault(user):
         user.wait()
         spring = read(path)["spring"][0]
         assert spring.keys() == {"ends", *keys} and spring.get("rate", "4 N/in") == "4 N/in"
+        assert all(("within" in end) == ("balance" in spring) for end in spring["ends"])
         assert "Peak effort" in user.words("#figures"), user.words("#findings")
 
 

@@ -39,6 +39,11 @@ export class Answers extends EventTarget {
       Object.assign(this, { solved: null, earlier: null, region: null, livePaths: null });
       this.#take(NOTHING, {});
     });
+    design.addEventListener("change", () => {
+      if (!this.isWaiting || !design.outbox.troubles.has(design.name)) return;
+      this.isWaiting = false; // no search will start for what is not saved
+      this.#tell("progress");
+    });
     design.addEventListener("draft", () => this.#draft());
     design.addEventListener("saved", () => this.#solve());
   }

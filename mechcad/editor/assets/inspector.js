@@ -63,8 +63,8 @@ export function startInspector(board) {
       morph(fields, mark.link ? [nameField(board, mark.link)] : form.fields(mark.fields ?? [mark.path], shown.data));
     }
     if (!isNew) return;
-    const place = mark.at ?? mark.extent?.[0];
-    byId("inspector").classList.toggle("right", Boolean(place) && board.pixel(place)[0] < CARD_PIXELS);
+    const places = mark.extent ?? (mark.at ? [mark.at] : []);
+    byId("inspector").classList.toggle("right", places.some((place) => board.pixel(place)[0] < CARD_PIXELS));
     if (mark.typed) fields.querySelector("input").select();
   });
 }

@@ -1,9 +1,10 @@
 // A sketch's lengths, as numbers beside what they measure. One that has been typed is held, and is shown in bold.
 
+import { placeOfSpot } from "./riding.js";
 import { line, svg, words } from "./shapes.js";
 import { lengthKey } from "./sketch-edits.js";
 import { GROUND, heldLengths } from "./sketch.js";
-import { along, apart, between, heading, least, minus, nearestOn, plus, rounded, setAt } from "./values.js";
+import { along, apart, between, heading, least, listOf, minus, nearestOn, plus, rounded, setAt } from "./values.js";
 
 const FIGURES = 4; // of a length that is not held
 const HEIGHT = 16; // this and the lengths below are pixels
@@ -29,7 +30,9 @@ function pairsOf({ sketch, design: { task } }) {
 /** `labels` are the pixels of other words, which the numbers keep clear of. */
 export function* lengthMarks(board, labels) {
   const { sketch, design } = board;
-  const bars = sketch.links.flatMap(({ sides }) => sides.map((side) => side.map(({ at }) => board.pixel(at))));
+  const springs = listOf(design.data.spring).map((spring) => [0, 1].map((end) => placeOfSpot(design, sketch, spring?.ends?.[end])));
+  const lines = [...sketch.links.flatMap(({ sides }) => sides.map((side) => side.map(({ at }) => at))), ...springs.filter((ends) => ends.every(Boolean))];
+  const bars = lines.map((ends) => ends.map((end) => board.pixel(end)));
   const taken = [...sketch.all.map(({ at }) => [board.pixel(at), JOINT_ROOM]), ...labels.map((pixel) => [pixel, LABEL_ROOM])];
   for (const [key, { ends, isSide }] of pairsOf(board)) {
     const [path, written] = [["task", "lengths", key], design.task.lengths?.[key]];

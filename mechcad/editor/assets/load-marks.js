@@ -88,11 +88,18 @@ export function* loadMarks(board) {
 
 const withUnit = (value, unit) => (typeof value === "number" ? `${value} ${unit}` : `${value}`);
 
+/** What mechcad has chosen for a balancing spring. The answer gives it in newtons and millimetres. */
+function choiceOf({ answers, design: { units, scale } }, spring, k) {
+  const { rate, free_length: length, force } = (spring?.balance && answers.result.springs?.[k]) || {};
+  if (force) return `Chosen: a gas strut of ${figures(force, 3)} N.`;
+  return rate && `Chosen: a coil of ${figures(rate * scale, 3)} N/${units}, with a free length of ${figures(length / scale, 3)} ${units}.`;
+}
+
 function* springMarks(board, spring, k) {
   const path = ["spring", k];
   const fields = ["rate", "free_length", "force", "balance", "type"].map((key) => [...path, key]);
   const carriers = listOf(spring?.ends).map((end) => end?.point ?? end?.link).join(" to ");
-  const common = { path, fields, title: `Spring ${k + 1}, ${carriers}`, style: "load", remove: (data) => setAt(data, path) };
+  const common = { path, fields, title: `Spring ${k + 1}, ${carriers}`, note: choiceOf(board, spring, k), style: "load", remove: (data) => setAt(data, path) };
   const ends = [0, 1].map((end) => listOf(spring?.ends)[end]);
   // Where mechcad chooses the mounts, the answer says where they are, in millimetres.
   const chosen = (end) => board.answers.result.springs?.[k]?.ends[end].at?.slice(0, 2).map((own) => own / board.design.scale);

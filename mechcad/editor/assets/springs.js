@@ -1,13 +1,14 @@
 // A spring is a coil, a gas strut, or one that mechcad chooses. Setting a key of one kind makes it that kind.
 
 import { placeOfSpot } from "./riding.js";
-import { Sketch } from "./sketch.js";
+import { GROUND, Sketch } from "./sketch.js";
 import { rateText } from "./units.js";
-import { apart, between, isTable, listOf, same, tidy } from "./values.js";
+import { apart, between, isTable, listOf, plus, same, tidy } from "./values.js";
 
 const USUAL_RATE = 0.5; // N/mm
 const USUAL_FORCE = 100; // N
 const USUAL_SLACK = 0.8; // its free length, of its length as drawn
+const [FRAME_ROOM, LINK_ROOM] = [0.4, 0.15]; // of its length: how far mechcad may move an end
 const KEYS = { coil: ["rate", "free_length"], gas: ["force"], balance: ["balance"] };
 
 export const usualCoil = (units, length) => ({
@@ -36,9 +37,9 @@ function makeInto(design, spring, kind) {
   const otherKeys = Object.values(KEYS).flat().filter((key) => !KEYS[kind].includes(key));
   if (kind === "balance" && spring.force) spring.type ??= "gas";
   for (const key of otherKeys) delete spring[key];
-  if (kind === "balance") return;
-  if (spring.type) spring.type = kind;
   const ends = listOf(spring.ends).filter(isTable);
+  if (kind === "balance") return giveRoom(design, ends);
+  if (spring.type) spring.type = kind;
   for (const end of ends.filter(({ within }) => within)) {
     const corners = listOf(end.within).map((corner) => design.place(corner));
     if (corners[0] && corners[1]) end.at = tidy(between(corners[0], corners[1]));
@@ -49,4 +50,15 @@ function makeInto(design, spring, kind) {
   const [from, to] = ends.map((end) => placeOfSpot(design, sketch, end));
   const usual = usualCoil(design.units, from && to ? apart(from, to) : 0);
   for (const key of KEYS.coil) spring[key] ??= usual[key];
+}
+
+/** Few springs that are sold fit two exact places, so each end becomes a box round its place. */
+function giveRoom(design, ends) {
+  const places = ends.map(({ at }) => design.place(at));
+  if (places.length !== 2 || places.includes(null) || ends.some(({ at }) => at[2])) return;
+  for (const [k, end] of ends.entries()) {
+    const half = Number((apart(...places) * (end.link === GROUND ? FRAME_ROOM : LINK_ROOM)).toPrecision(1));
+    end.within = [-half, half].map((offset) => tidy(plus(places[k], [offset, offset])));
+    delete end.at;
+  }
 }
