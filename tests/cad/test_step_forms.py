@@ -64,6 +64,7 @@ def overlapping_pair(random):
     return [body(size) for size in random.permutation([20, random.choice([4, 20])])]
 
 
+@pytest.mark.sweep(quick=6)
 @pytest.mark.parametrize("form", [*forms.EXACT, *forms.DOUBTFUL], ids=lambda form: form.__name__)
 def test_two_bodies_that_overlap_are_never_clear(form, tmp_path):
     random = np.random.default_rng(list(form.__name__.encode()))

@@ -59,6 +59,7 @@ def test_a_slider_crank_in_inches():
     assert np.degrees(found.min_transmission_angle) == pytest.approx(47.2, rel=2e-3)
 
 
+@pytest.mark.sweep(quick=1)
 @pytest.mark.parametrize(
     ("task", "pins_only"),
     [({"travel": 150, "time_ratio": 2}, False), ({"swing": 60, "time_ratio": 2.2}, True), ({"swing": 200}, True)],
