@@ -28,6 +28,7 @@ def label(page):
     return page.relative_to(ROOT).as_posix()
 
 
+@pytest.mark.sweep(quick=4)
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=label)
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

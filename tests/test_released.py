@@ -66,8 +66,9 @@ def test_a_format_1_design_and_report_keep_their_loads_and_spring(source, sprung
 
 
 def test_a_format_1_assembly_with_a_spring_has_every_solid_in_its_link(sprung):
-    (_, old), path = sprung, FOLDER / "1-spring-assembly.step.gz"
+    (report, old), path = sprung, FOLDER / "1-spring-assembly.step.gz"
     found = import_files([path])
     assert len(found.bodies) == old["interference"]["solids"] and not found.cautions
     assert {body.link for body in found.bodies} == set(old["layers"])
     assert mechcad.check(path).ok
+    assert mechcad.check(path, design=report).ok and mechcad.check(path, design=FOLDER / "1-spring-design.toml").ok

@@ -32,13 +32,14 @@ def measure(design: Design, proposal: Proposal, mover: Mover) -> Fit:
         exact = poses.condition_count <= MOST_EXACT and design.require.max_error is None
         exact = exact and len(mover.mechanism.links) == 4
         findings += _missed(dict(zip(reached.tolist(), misses, strict=True)), poses, exact, more_links(design))
-    findings += winding_findings(
-        lambda values: np.angle(flat(mover.motion(values).of(mover.mechanism.points["P"].link)[0, :, :, 0])),
-        inputs,
-        poses.angles[reached],
-        "the body",
-        lambda step: f"task.poses[{reached[step] + 1}]",
-    )
+    if "order" not in proposal.defects:  # else it makes no step from one pose to the next
+        findings += winding_findings(
+            lambda values: np.angle(flat(mover.motion(values).of(mover.mechanism.points["P"].link)[0, :, :, 0])),
+            inputs,
+            poses.angles[reached],
+            "the body",
+            lambda step: f"task.poses[{reached[step] + 1}]",
+        )
     reversals = list(_reversals(proposal, simulated[1], poses, reached))
     asked = task_of(design, GuidanceTask).poses
     targets, angles = np.array([(*pose.at, 0.0) for pose in asked]), np.array([pose.angle for pose in asked])

@@ -147,8 +147,8 @@ class PairSearch:
     def _wrong_ways(self, traits: Traits) -> tuple[Array, Array]:
         """Whether the body turns the long way round, and whether it makes a long step the other way."""
         forbidden, unwanted = wrong_ways(np.moveaxis(traits.coupler_turns, 0, -1), self.problem.searched.angles)
-        one_branch = ~(traits.defects["circuit"] | traits.defects["branch"])
-        return forbidden.any(axis=-1) & one_branch, unwanted.any(axis=-1) & one_branch
+        in_turn = ~np.any(list(traits.defects.values()), axis=0)
+        return forbidden.any(axis=-1) & in_turn, unwanted.any(axis=-1) & in_turn
 
     def _measured(
         self, dyads: Sequence[Array], moved: bool
