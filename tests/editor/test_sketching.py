@@ -94,7 +94,8 @@ def test_loads_springs_and_blocks_go_with_their_link(user):
         saved, places = read(path), joints(path)
         assert saved["load"][0]["at"] == pytest.approx(places["A"], abs=1e-4)
         assert saved["spring"][0]["ends"][0]["at"] == pytest.approx(along(places["A"], places["B"], share), abs=1e-3)
-        assert saved["task"]["joints"]["S"]["at"] == pytest.approx(places["B"], abs=1e-4) and places["B"][1] == 0
+        assert saved["task"]["joints"]["S"]["at"] == pytest.approx(places["B"], abs=1e-4)
+        assert saved["task"]["joints"]["B"]["at"][1] == 0  # it has stayed on its rail
         assert saved["spring"][0]["ends"][1] == anchor
 
     share, anchor = (read(path)["spring"][0]["ends"][0]["at"][0] - 30) / 110, read(path)["spring"][0]["ends"][1]

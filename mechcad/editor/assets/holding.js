@@ -11,6 +11,8 @@ const UNMOVED = 1e-7; // this and the lengths below are shares of the sketch's s
 const NUDGES = [0, 0.02, -0.02, 0.2, -0.2]; // to get off a start where three places lie in line
 const LEAP = 0.15; // what moves further in one stride may have jumped to another assembly
 const [FIRST_STRIDE, LEAST_STRIDE, STRIDES] = [0.1, 1e-4, 60];
+const LEAST_GAIN = 1e-4; // of a stride: with less, it is as near as it can come
+const NEARLY_THERE = 1e-3;
 const DRAGGED_EASE = 1e-3;
 
 /** Changes `data` to suit, and returns a word for the user if a typed place could not be reached. */
@@ -90,9 +92,10 @@ function pulledTo(problem, start, { name }, goal) {
     const trial = moved(values, between(problem.place(values, name), goal, stride / gap(values)), DRAGGED_EASE);
     const gain = trial ? gap(values) - gap(trial) : 0;
     if (gain > 0) values = trial;
-    stride *= gain > LEAST_STRIDE * stride ? 2 : 0.25;
+    if (trial && Math.abs(gain) < LEAST_GAIN * stride) break;
+    stride *= gain > 0 ? 2 : 0.25;
   }
-  return (gap(values) < FIRST_STRIDE && moved(values, goal, 0)) || values;
+  return (gap(values) < NEARLY_THERE && moved(values, goal, 0)) || values;
 }
 
 /** A point goes with its link's joints. One length only tethers it, and two place it. */

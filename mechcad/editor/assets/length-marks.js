@@ -2,7 +2,6 @@
 
 import { placeOfSpot } from "./riding.js";
 import { line, svg, words } from "./shapes.js";
-import { lengthKey } from "./sketch-edits.js";
 import { GROUND, heldLengths } from "./sketch.js";
 import { along, apart, between, heading, least, listOf, minus, nearestOn, plus, rounded, setAt } from "./values.js";
 
@@ -18,13 +17,17 @@ function pairsOf({ sketch, design: { task } }) {
   const pivots = sketch.pins.filter(({ links }) => links.includes(GROUND));
   const first = pivots.find(({ name }) => name === task.input) ?? pivots[0];
   const sides = sketch.links.flatMap((link) => link.sides).filter(([a, b]) => !a.axis && !b.axis);
-  const held = heldLengths(task).map(({ ends }) => ends?.map((end) => sketch.named(end))).filter((ends) => ends?.every(Boolean));
-  const pairs = new Map();
-  for (const ends of [...sides, ...pivots.map((pivot) => [first, pivot]), ...held]) {
-    const key = lengthKey(task, ends.map(({ name }) => name));
-    if (!pairs.has(key) && (apart(ends[0].at, ends[1].at) > 0 || held.includes(ends))) pairs.set(key, { ends, isSide: sides.includes(ends) });
+  const pairOf = (ends) => JSON.stringify(ends.map(({ name }) => name).sort());
+  const held = heldLengths(task)
+    .map(({ key, ends }) => ({ key, ends: ends?.map((end) => sketch.named(end)) }))
+    .filter(({ ends }) => ends?.every(Boolean));
+  const pairs = new Map(held.map((own) => [pairOf(own.ends), own]));
+  for (const ends of [...sides, ...pivots.map((pivot) => [first, pivot])]) {
+    const pair = pairOf(ends);
+    if (!pairs.has(pair) && apart(ends[0].at, ends[1].at) > 0) pairs.set(pair, { key: JSON.parse(pair).join("-"), ends });
   }
-  return pairs;
+  const sidePairs = new Set(sides.map(pairOf));
+  return [...pairs].map(([pair, own]) => ({ ...own, isSide: sidePairs.has(pair) }));
 }
 
 /** `labels` are the pixels of other words, which the numbers keep clear of. */
@@ -34,7 +37,7 @@ export function* lengthMarks(board, labels) {
   const lines = [...sketch.links.flatMap(({ sides }) => sides.map((side) => side.map(({ at }) => at))), ...springs.filter((ends) => ends.every(Boolean))];
   const bars = lines.map((ends) => ends.map((end) => board.pixel(end)));
   const taken = [...sketch.all.map(({ at }) => [board.pixel(at), JOINT_ROOM]), ...labels.map((pixel) => [pixel, LABEL_ROOM])];
-  for (const [key, { ends, isSide }] of pairsOf(board)) {
+  for (const { key, ends, isSide } of pairsOf(board)) {
     const [path, written] = [["task", "lengths", key], design.task.lengths?.[key]];
     const [isHeld, length] = [written !== undefined, apart(ends[0].at, ends[1].at)];
     const text = isHeld && typeof written !== "number" ? `${written}` : `${Number((written ?? length).toPrecision(isHeld ? FIGURES + 2 : FIGURES))}`;

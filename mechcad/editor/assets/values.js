@@ -42,7 +42,7 @@ export const scaled = (p, factor) => [p[0] * factor, p[1] * factor];
 export const between = (p, q, share = 0.5) => plus(p, scaled(minus(q, p), share));
 export const dot = (p, q) => p[0] * q[0] + p[1] * q[1];
 export const cross = (p, q) => p[0] * q[1] - p[1] * q[0];
-export const apart = (p, q) => Math.hypot(...minus(p, q));
+export const apart = (p, q) => Math.sqrt((p[0] - q[0]) ** 2 + (p[1] - q[1]) ** 2);
 export const heading = ([x, y]) => (Math.atan2(y, x) * 180) / Math.PI;
 export const along = (degrees, length = 1) => scaled([Math.cos, Math.sin].map((f) => f((degrees * Math.PI) / 180)), length);
 export const tidy = (place) => place.map((value) => rounded(value));
