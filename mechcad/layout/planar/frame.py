@@ -26,6 +26,7 @@ from mechcad.mechanism import GROUND
 
 FRONT = " front"
 SLIMMEST = 4  # length over width: holes more nearly in line than this hold the frame badly
+ASKEW = 1.4  # a frame at a slant must be this much smaller than one along the standard axes
 _MOUNT_SHARE = 0.5  # of the largest pivot's diameter: four such screws have its section
 _SECTORS = 12  # directions in which a post is looked for
 
@@ -185,7 +186,7 @@ class _Ground:
             length, width = xs[right] - xs[left], ys[top] - ys[bottom]
             if penalty < math.inf:
                 slimness = max(1, length / width / SLIMMEST, width / length / SLIMMEST)
-                cost = length * width * (1 + penalty) * slimness**2
+                cost = length * width * (1 + penalty) * slimness**2 * (1 if along == 1 else ASKEW)
                 corners = _corners(complex(xs[left], ys[bottom]), complex(xs[right], ys[top]))
                 yield round(cost), tuple(corner * along for corner in corners), along
 
