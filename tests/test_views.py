@@ -1,5 +1,7 @@
 """One machine gives one answer, however it is drawn or listed."""
 
+from itertools import product
+
 import pytest
 
 import mechcad
@@ -17,10 +19,6 @@ def samples(quick, slow):
     return [pytest.param(kind, seed, marks=marks, id=f"{kind.__name__}-{seed}") for (kind, seed), marks in cases]
 
 
-def seeds(kinds, count):
-    return [(kind, seed) for kind in kinds for seed in range(count)]
-
-
 def assert_same_figures(report, original, view):
     figures, expected = views.figures(report), views.figures(original)
     forces = [joint["peak_force"] for joint in original["loads"]["joints"].values()]
@@ -31,7 +29,7 @@ def assert_same_figures(report, original, view):
         assert figures[name] == pytest.approx(value, rel=close, abs=floor), f"{name}, {view.__name__}"
 
 
-@pytest.mark.parametrize("kind, seed", samples(seeds(views.KINDS, 1), seeds(views.KINDS, 12)))
+@pytest.mark.parametrize("kind, seed", samples(list(product(views.KINDS, [0])), product(views.KINDS, range(12))))
 def test_every_view_has_the_same_efforts_and_play(kind, seed):
     machine = views.loaded(kind, seed)
     original = mechcad.solve(machine.design).report
@@ -42,7 +40,7 @@ def test_every_view_has_the_same_efforts_and_play(kind, seed):
 
 @pytest.mark.parametrize(
     "kind, seed",
-    samples([(views.crank_rocker, 1)], [*seeds(views.PLANAR, 3)[1:], (views.rssr, 0)]),
+    samples([(views.crank_rocker, 1)], [*product(views.PLANAR, (1, 2)), (views.rssr, 0)]),
 )
 def test_every_view_gets_the_same_parts(kind, seed, tmp_path):
     machine = views.loaded(kind, seed)
