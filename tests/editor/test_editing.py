@@ -223,3 +223,23 @@ def test_a_pose_outside_the_space_is_marked_and_no_more_links_are_advised(user):
     user.take("Space")
     user.drag((170, user.handle("task.poses.2")[1] + 30), (990, 480))
     assert "task.poses.2" in marked(user) and "max_links" not in user.words("#findings")
+
+
+def test_a_draft_that_comes_after_its_design_was_left_is_not_shown(user):
+    page, held = user.page, []
+    user.open_template("guidance")
+    page.route("**/api/draft?*", lambda route: held.append(route))
+    pose = user.handle("task.poses.1")
+    page.mouse.move(*pose)
+    page.mouse.down()
+    with page.expect_request("**/api/draft?*"):
+        page.mouse.move(*shifted(pose, 12, 0))
+    page.evaluate("() => (location.hash = 'gallery')")
+    user.see("#blanks")
+    page.mouse.up()
+    figures = user.words("#figures")
+    with page.expect_request_finished(lambda request: "/draft" in request.url):
+        held[0].continue_()
+    user.click("#blanks button", "Sketch a linkage")  # the page has raised nothing, and still works
+    user.see("#next-step")
+    assert user.words("#figures") != figures and not page.query_selector(".candidate")

@@ -30,11 +30,15 @@ export class Answers extends EventTarget {
   timings = [];
   #jobs = new AbortController();
   #isSolved = false;
+  #visit = 0; // counts the designs that have been left
 
   constructor(design) {
     super();
     this.design = design;
-    design.addEventListener("leave", () => this.stop());
+    design.addEventListener("left", () => {
+      this.#visit++;
+      this.stop();
+    });
     design.addEventListener("open", () => {
       Object.assign(this, { solved: null, earlier: null, region: null, livePaths: null });
       this.#take(NOTHING, {});
@@ -135,31 +139,38 @@ export class Answers extends EventTarget {
     const { data, name } = this.design;
     this.stop();
     this.#isSolved = false;
-    const wanted = { data, message: { name, data: this.#quickForm(data) }, since: performance.now() };
+    const wanted = { data, message: { name, data: this.#quickForm(data) }, since: performance.now(), visit: this.#visit };
     const isReshaped = data.task?.kind === "linkage" && !same(data.task, this.solved?.data.task);
     if (this.solved?.candidates.length) this.earlier = this.solved;
     (isReshaped || this.livePaths ? this.#askPaths : this.#askDraft)(wanted);
   }
 
   #askPaths = oneAtATime(async (wanted) => {
-    const paths = this.progress ? null : await post("paths", wanted.message).catch(() => null);
-    if (this.#isSolved || this.progress) return;
+    const paths = this.#isOvertaken(wanted) ? null : await post("paths", wanted.message).catch(() => null);
+    if (this.#isOvertaken(wanted)) return;
     this.livePaths = paths ?? { points: [], joints: [] };
     if (paths) this.timings.push(["paths", wanted.since]);
     this.#tell("paths");
     this.#askDraft(wanted);
   });
 
-  #askDraft = oneAtATime(async ({ data, message, since }) => {
+  #askDraft = oneAtATime(async (wanted) => {
+    if (this.#isOvertaken(wanted)) return;
+    const { data, message, since } = wanted;
     const began = performance.now();
-    const result = this.progress ? null : await post("draft", { ...message, pivots: this.#pivotsToFollow(data) }).catch(() => null);
-    if (this.#isSolved || this.progress) return;
+    const result = await post("draft", { ...message, pivots: this.#pivotsToFollow(data) }).catch(() => null);
+    if (this.#isOvertaken(wanted)) return;
     if (!result) return this.#wait();
     if (result.candidates.length) this.timings.push(["linkage", since]);
     this.#take(result, data);
     const rest = Math.min(PATHS_ALONE_TIMES * (performance.now() - began), 1000 * PATHS_ALONE_MOST_SECONDS);
     if (this.livePaths) await new Promise((resume) => setTimeout(resume, rest));
   });
+
+  /** Whether a draft comes too late: the whole solve has begun, or its design has been left. */
+  #isOvertaken({ visit }) {
+    return this.#isSolved || Boolean(this.progress) || visit !== this.#visit;
+  }
 
   #wait() {
     if (this.isWaiting || !this.design.isDragged) return;

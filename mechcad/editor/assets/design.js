@@ -12,8 +12,8 @@ const LOOK_SECONDS = 0.7;
 export const FILE_KEYS = ["file", "curve"]; // of a task whose rows come from a file
 
 /**
- * Its events: "leave" and "open" round a change of design, "change" when anything here is new, "draft" in mid-drag,
- * and "saved" when the file holds `data`.
+ * Its events: "leave", "left" and "open" round a change of design, "change" when anything here is new, "draft" in
+ * mid-drag, and "saved" when the file holds `data`.
  */
 export class Design extends EventTarget {
   name = null;
@@ -48,7 +48,7 @@ export class Design extends EventTarget {
     while (name && !file && visit === this.#visits) file = await this.#read(name);
     if (visit !== this.#visits) return false;
     this.finish();
-    this.#tell("leave");
+    this.#tell("leave", "left"); // ending a drag may start a solve, which must then be stopped
     Object.assign(this, { name, file, data: file?.data ?? {}, isDragged: false });
     [this.#before, this.#isSolved] = [null, false];
     if (!file) return true;
