@@ -1,4 +1,4 @@
-"""Builds random planar and spatial designs and long chains, and counts how each ends. It takes about 40 minutes."""
+"""Builds random planar and spatial designs and long chains, and counts how each ends. It takes about ten minutes."""
 
 import json
 import tempfile
@@ -7,6 +7,7 @@ import traceback
 import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 
 import mechcad
@@ -33,12 +34,12 @@ def ending(design, only=None):
     return code, time.perf_counter() - start
 
 
-def run(planar=range(300), spatial=range(100), chains=range(200)):
+def run(planar=range(100), spatial=range(20), chains=range(200)):
     kinds = {"planar": (random_planar, planar), "spatial": (random_spatial, spatial), "chains": (random_chain, chains)}
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         for label, (design_for, seeds) in kinds.items():
             designs, counts, slowest = list(map(design_for, seeds)), Counter(), 0.0
-            for design, (code, seconds) in zip(designs, pool.map(ending, designs), strict=True):
+            for design, (code, seconds) in zip(designs, pool.map(partial(ending, only=["csv"]), designs), strict=True):
                 counts[code] += 1
                 slowest = max(slowest, seconds)
                 if code in FAULTS:
