@@ -195,6 +195,17 @@ def test_a_body_makes_each_step_as_it_is_written(seed):
     assert body_turns(result) == pytest.approx(steps)
 
 
+def test_a_long_step_that_no_four_bar_makes_leaves_the_good_linkages_on_offer():
+    def solved(angles):
+        places = [[-259, -74], [-148, -18], [-35, 41], [-62, 108]]
+        poses = [{"at": at, "angle": angle} for at, angle in zip(places, angles, strict=True)]
+        return mechcad.solve({"task": {"kind": "guidance", "poses": poses}})
+
+    wrapped, plain = solved([-176.4, 152.1, 168.1, -169]), solved([183.6, 152.1, 168.1, 191])
+    best = [each.report["candidates"][0]["min_transmission_angle"] for each in (wrapped, plain)]
+    assert best[0] == pytest.approx(best[1], abs=1) and codes(wrapped) == ["other-way-round"]
+
+
 @pytest.mark.parametrize(("first", "warns"), [(-10, False), (350, True)])
 def test_a_long_step_made_the_other_way_gets_a_warning(first, warns):
     result = mechcad.solve({"task": {"kind": "function", "ground": 80, "pairs": [[0, first], [30, 10], [60, 25]]}})

@@ -20,11 +20,12 @@ def wrong_ways(turns: Array, asked: Array) -> tuple[Array, Array]:
     """The steps [..., step] that are not made as written: those that must be, and the others.
 
     `turns` [..., target] are counted without a jump, and `asked` [target] are the task's angles as it writes them.
+    A turn that is not known (NaN) is not forbidden. Nor does it count as a long step made, or a search would seek it.
     """
     steps = np.diff(asked)
-    astray = abs(np.diff(turns) - steps) > np.pi
+    off = abs(np.diff(turns) - steps)
     short = abs(steps) < HALF_TURN
-    return astray & short, astray & ~short
+    return (off > np.pi) & short, ~(off <= np.pi) & ~short
 
 
 def winding_findings(
