@@ -80,6 +80,7 @@ def test_a_change_reaches_the_solids_the_drawings_and_the_parts_list_together(tm
     assert not list(folder.glob("**/*.stl"))
 
 
+@pytest.mark.slow
 def test_a_clashing_build_leaves_the_good_one_whole(tmp_path):
     cq.exporters.export(cq.Workplane().box(6, 6, 600).translate((0, 45, 20)), str(tmp_path / "post.step"))
     mechcad.build("four-bar", tmp_path / "out", only=["step"])
@@ -95,6 +96,7 @@ def test_a_clashing_build_leaves_the_good_one_whole(tmp_path):
     assert again.save_overlaps(tmp_path / "overlaps.step") and import_files([tmp_path / "overlaps.step"]).bodies
 
 
+@pytest.mark.slow
 def test_the_next_candidate_is_built_when_the_first_cannot_be_made_unless_it_was_picked():
     free = mechcad.solve("guidance").report
     x, y, _ = free["candidates"][free["chosen"]]["mechanism"]["joints"]["B0"]["at"]

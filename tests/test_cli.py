@@ -156,6 +156,7 @@ def test_save_replaces_only_its_own_unedited_file(run):
     assert run("solve", "four-bar", "--save", "a.toml")[0] == 2 and Path("a.toml").read_text() == edited
 
 
+@pytest.mark.slow
 def test_one_failing_design_does_not_stop_the_rest(run):
     Path("five.toml").write_text(FIVE_BAR)
     status, out, _ = run(
@@ -169,6 +170,7 @@ def dying(source, _):
     return os._exit(9) if source == "bad" else Outcome(0, {}, source, ())
 
 
+@pytest.mark.slow
 def test_a_design_that_kills_its_process_costs_only_itself(monkeypatch):
     monkeypatch.syspath_prepend(ROOT)
     outcomes = list(spread(dying, ["a", "bad", "b"], [Path()] * 3))

@@ -34,7 +34,7 @@ seed = 0
 effort = 1
 """
 PAUSES = (0, 0, 0, 0, 20, 100, 450, 800)  # ms: the page sends typing after 400, and looks at the file every 700
-QUICK_SEEDS, ALL_SEEDS = 1, 8
+SEEDS = 8
 ACTS = 45
 
 
@@ -159,10 +159,8 @@ class Work:
         return {key: (value, held[key]) for key, value in self.wanted[name].items() if held[key] != value}
 
 
-SEEDS = [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= QUICK_SEEDS)) for seed in range(ALL_SEEDS)]
-
-
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(SEEDS))
 def test_no_change_is_lost_and_no_file_gets_anothers_text(seed, new_tab, tmp_path, monkeypatch):
     for name in NAMES:
         (tmp_path / name).write_text(DESIGN.format(name=name))

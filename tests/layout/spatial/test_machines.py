@@ -133,6 +133,7 @@ def test_a_point_is_the_mouth_of_a_hole_in_its_link():
     assert (rod ^ Manifold.sphere(4).translate(at)).volume() > 50
 
 
+@pytest.mark.slow
 def test_the_drive_and_the_bearings_follow_the_fabrication():
     def kinds(name):
         return {re.sub(r"-[\dAM].*", "", part.name) for part in built(name).layout.parts}

@@ -53,7 +53,7 @@ def pushed(unit):
 def test_the_page_is_in_the_designs_unit(open_page, unit, rate, tick):
     page = open_page(pushed(unit), width=1366, script=NOTE_WORDS)
     inch = 25.4 / MILLIMETRES[unit]
-    page.wait_for_function("[...written].some((text) => / /.test(text)) && written.has('0')")
+    page.wait_for_function("() => [...written].some((text) => / /.test(text)) && written.has('0')")
     page.wait_for_function("(tick) => written.has(tick)", arg=tick)
     (scale_bar,) = [text for text in page.evaluate("[...written]") if " " in text]
     assert scale_bar.split()[1] == unit
