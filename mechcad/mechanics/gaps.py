@@ -70,9 +70,7 @@ def _eased(
     for index, group in enumerate(balance.groups):
         if len(group.pairs) == 1 or not any(pair.name in joints for pair in group.pairs):
             continue
-        ratio = _fold_ratio(balance.with_groups([group]), fits, group)
-        if len(groups) > 1 and (ratio > FAR_FROM_FOLDING).any():
-            ratio = _fold_ratio(balance, fits, group)
+        ratio = _fold_ratio(balance, fits, group)
         if (ratio > FOLDS).any():
             groups[index] = group.eased(np.minimum(share(ratio), 1))
             folds |= ratio > FOLDS
@@ -80,7 +78,10 @@ def _eased(
 
 
 def _fold_ratio(balance: Equilibrium, fits: Fits, group: Group) -> Array:
-    """κG/σ², with the gaps of all the groups in `balance`. The reactions to the mode's own push are of size 1/σ."""
+    """κG/σ², for one group. The reactions to its softest mode's own push are of size 1/σ.
+
+    The gaps of the other groups count only where its own bring it near to folding, since they cost more to follow.
+    """
     linear, angular, push = group.softest_mode()
     forces = group.in_frame_axes(group.reactions(push))[0]
     arms = group.places - group.centre
@@ -90,6 +91,9 @@ def _fold_ratio(balance: Equilibrium, fits: Fits, group: Group) -> Array:
         ends.append((spin, np.einsum("lp,...li->...pi", links, linear) + cross(spin, arms)))
     (spin_a, shift_a), (spin_b, shift_b) = ends
     opening = cross(spin_b, shift_b) - cross(spin_a, 2 * shift_b - shift_a)  # centripetal and Coriolis terms
-    reactions = balance.passed_on(dict(zip(group.links, np.moveaxis(push, -2, 0), strict=True)))
-    ratio = abs(dot(forces, opening).sum(axis=-1)) * yielding(balance.positions, fits, reactions)
+    curvature = abs(dot(forces, opening).sum(axis=-1))
+    wrenches = dict(zip(group.links, np.moveaxis(push, -2, 0), strict=True))
+    ratio = curvature * yielding(balance.positions, fits, balance.with_groups([group]).passed_on(wrenches))
+    if len(balance.groups) > 1 and (ratio > FAR_FROM_FOLDING).any():
+        ratio = curvature * yielding(balance.positions, fits, balance.passed_on(wrenches))
     return np.maximum(ratio, LEAST_RATIO)
