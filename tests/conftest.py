@@ -12,9 +12,11 @@ from tests.browser import browser  # noqa: F401
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Marks the cases of each sweep as slow, except a few that are spread evenly from its first to its last."""
+    """Marks as slow what needs a browser, and the cases of each sweep except a few, spread from first to last."""
     sweeps = defaultdict(list)
     for item in items:
+        if {"browser", "any_user"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
         if sweep := item.get_closest_marker("sweep"):
             sweeps[item.function, sweep.kwargs["quick"]].append(item)
     for (_, quick), cases in sweeps.items():

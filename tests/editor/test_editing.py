@@ -76,7 +76,6 @@ def test_the_form_changes_a_spatial_task_and_a_fault_points_at_its_field(user):
     assert "cannot be 'long'" in page.text_content("#findings") and page.is_disabled("#build")
 
 
-@pytest.mark.slow
 def test_half_finished_text_and_odd_names_show_as_text(user):
     path, page = user.open_template("slider-crank"), user.page
     name = "<img src=x onerror=alert(1)>"
@@ -112,7 +111,6 @@ def test_a_link_is_renamed_or_deleted_everywhere_and_a_closed_tab_loses_no_typin
     until(lambda: path.read_text() == "# my last words")
 
 
-@pytest.mark.slow
 def test_a_candidate_becomes_a_sketch_and_the_task_is_kept(user):
     path, page = user.open_template("conveyor"), user.page
     text = path.read_text()

@@ -41,7 +41,6 @@ def build(user, path):
     return solved, chosen
 
 
-@pytest.mark.slow
 def test_a_lid_from_three_poses(any_user):
     user = any_user
     path = start(user, "Move a part")
@@ -62,7 +61,6 @@ def test_a_lid_from_three_poses(any_user):
         assert "ground" not in joint["links"] or ((low <= joint["at"][:2]) & (joint["at"][:2] <= high)).all()
 
 
-@pytest.mark.slow
 def test_a_drawn_curve(any_user):
     user = any_user
     path = start(user, "Trace a curve")
@@ -101,7 +99,6 @@ def test_a_sketched_slider_crank_with_a_load(any_user):
     assert f"{solved['loads']['peak_effort']:.2f} N·m" in user.words("#figures")
 
 
-@pytest.mark.slow
 def test_a_clash_is_listed_and_its_obstacle_is_marked_on_the_drawing(user):
     path, page = user.open_template("slider-crank"), user.page
     path.write_text(path.read_text() + "[[obstacle]]\nbox = [[-7, 22, 10], [7, 37, 200]]\n")  # on the crank's circle

@@ -159,7 +159,6 @@ class Work:
         return {key: (value, held[key]) for key, value in self.wanted[name].items() if held[key] != value}
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_no_change_is_lost_and_no_file_gets_anothers_text(seed, new_tab, tmp_path, monkeypatch):
     for name in NAMES:

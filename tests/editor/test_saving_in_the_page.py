@@ -136,7 +136,6 @@ def test_a_value_without_enter_is_saved_and_the_next_click_counts(user):
     assert "gravity" not in read(path)["operation"]
 
 
-@pytest.mark.slow
 def test_two_designs_with_one_name_each_keep_their_own_parts_even_after_a_reload(new_tab, server):
     text = 'name = "twin"\n' + template_path("slider-crank").read_text()
     users = {crank: new_tab(server) for crank in (30, 25)}
@@ -174,7 +173,6 @@ def test_a_candidate_clicked_during_a_search_never_stands_for_another_linkage(us
     assert is_that_one != ("lapsed" in user.words("#findings"))
 
 
-@pytest.mark.slow
 def test_a_choice_lapses_with_a_word_when_the_task_changes(user):
     path, page = user.open_template("conveyor"), user.page
     user.press("[data-tab=region]")

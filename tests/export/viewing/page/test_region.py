@@ -69,7 +69,6 @@ def click_cell(page, mask):
     return cell
 
 
-@pytest.mark.slow
 def test_the_lines_for_a_clicked_cell_make_solve_return_the_linkage_that_the_page_moves(open_page, run):
     page = open_page(run)
     region = json.loads(page.text_content("#data"))["region"]
