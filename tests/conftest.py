@@ -15,7 +15,7 @@ def pytest_collection_modifyitems(items):
     """Marks as slow what needs a browser, and the cases of each sweep except a few, spread from first to last."""
     sweeps = defaultdict(list)
     for item in items:
-        if {"browser", "any_user"} & set(item.fixturenames):
+        if {"browser", "any_tab"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
         if sweep := item.get_closest_marker("sweep"):
             sweeps[item.function, sweep.kwargs["quick"]].append(item)

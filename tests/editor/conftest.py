@@ -59,7 +59,7 @@ def firefox(tmp_path_factory):
         yield running
 
 
-@pytest.fixture(params=["chromium", pytest.param("firefox", marks=pytest.mark.slow)])
+@pytest.fixture(params=["chromium", "firefox"])
 def any_tab(request):
     """As `new_tab`, in each browser. A test that takes it uses only what tests/editor/firefox.py offers."""
     if request.param == "chromium":
